@@ -23,12 +23,12 @@ if TYPE_CHECKING:
         InputError,
         LimitError,
     )
-    from refimpl.fields.radial import plane
-    from refimpl.fields.radius import convergence
     from refimpl.fields.solution import Solution
     from refimpl.fields.solver import solve
     from refimpl.methods import series
+    from refimpl.plane_vortex import plane
     from refimpl.problem import Problem, Real, Series, Value
+    from refimpl.singularities import convergence
     from refimpl.sweeps import sweep
     from refimpl.tables import load, verify
     from refimpl.witnesses import crosscheck
@@ -62,8 +62,8 @@ _HOMES = {
     "problem": ("Problem", "Real", "Series", "Value"),
     "methods": ("series",),
     "fields": ("Solution", "solve"),
-    "fields.radius": ("convergence",),
-    "fields.radial": ("plane",),
+    "singularities": ("convergence",),
+    "plane_vortex": ("plane",),
     "tables": ("load", "verify"),
     "witnesses": ("crosscheck",),
     "compare": ("check",),

@@ -33,7 +33,7 @@ def series(
     >>> print(result.A(2))
     0.056211707392481124636726356604 ± 3.9e-31
     """
-    from refimpl.fields.radius.estimate import warn_if_divergent
+    from refimpl.singularities.estimate import warn_if_divergent
 
     require_problem(problem)
     if method == "fourier":

@@ -25,8 +25,8 @@ def test_short_runs_and_quiet_ones_say_nothing(capsys):
     ("work", "options"),
     [
         ("fourier.expansion._run", {"order": 40, "digits": 3000}),
-        ("landau.estimate.Table", {"order": 300, "digits": 30, "method": "landau"}),
-        ("landau.estimate.Table", {"order": 5, "levels": 30_000, "method": "landau"}),
+        ("landau.estimate.ShellTable", {"order": 300, "digits": 30, "method": "landau"}),
+        ("landau.estimate.ShellTable", {"order": 5, "levels": 30_000, "method": "landau"}),
     ],
 )
 def test_a_long_run_says_so_before_the_work(monkeypatch, capsys, work, options):

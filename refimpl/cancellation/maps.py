@@ -19,7 +19,7 @@ from refimpl.files import PathLike
 from refimpl.limits import require_memory, whole_number
 from refimpl.problem import Real, RealLike
 from refimpl.progress import meter
-from refimpl.tables.delimited import save_rows
+from refimpl.storage.delimited import save_rows
 
 MAX_SIZE = 1000
 #: The most steps that a map may take at one ξ: some ten minutes.
@@ -87,9 +87,12 @@ class LossMap:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the digits lost over m and n, and return the Matplotlib axes."""
-        from refimpl.plots import cancellation_map
+        from refimpl.drawing.losses import draw_losses
 
-        return cancellation_map(self, ax=ax)
+        unit = " digits" * isinstance(self.precision, int)
+        title = f"Algorithm “{self.algorithm}” in {self.precision}{unit}"
+        caption = "worst of " * (len(self.xi) > 1) + f"ξ = {', '.join(map(str, self.xi))}"
+        return draw_losses(self.lost.max(axis=0), title, caption, ax)
 
     def _point(self, i: int, m: int, n: int) -> MapPoint:
         lost, cancelled, near_zero = (

@@ -215,7 +215,7 @@ def loss_map(
     text = f"{caption_of(result)}\nBy cause: {_tally(result.causes())}\n\n{columns(worst_rows)}"
     report(style, output, text=text, data=data, rows=rows)
     if plot is not None:
-        from refimpl.plots import save_figure
+        from refimpl.drawing.canvas import save_figure
 
         save_figure(result.plot().figure, plot)
 

@@ -19,7 +19,7 @@ from refimpl.cli.options import (
 from refimpl.cli.output import report
 from refimpl.errors import InputError
 from refimpl.problem import Problem
-from refimpl.tables.delimited import is_csv
+from refimpl.storage.delimited import is_csv
 
 if TYPE_CHECKING:
     from refimpl.compare import Check, FieldCheck
@@ -160,6 +160,6 @@ def _save_error_map(result: FieldCheck, path: str) -> None:
     if is_csv(path):
         result.save_error_map(path)
     else:
-        from refimpl.plots import save_figure
+        from refimpl.drawing.canvas import save_figure
 
         save_figure(result.plot().figure, path)

@@ -12,7 +12,7 @@ from refimpl.limits import MAX_ORDER, whole_number
 from refimpl.problem import Problem, Real, Value
 
 if TYPE_CHECKING:
-    from refimpl.fields.radius import Convergence
+    from refimpl.singularities import Convergence
 
 _SERIES_DIGITS = 30
 _NEWTON_DIGITS = 16
@@ -52,7 +52,7 @@ def command(
       bogomolny convergence --flux 6
       bogomolny convergence --aspect 6 --epsilon 0.9
     """
-    from refimpl.fields.radius import convergence
+    from refimpl.singularities import convergence
 
     resum_order = whole_number("--resum-order", resum_order, 1, MAX_ORDER)
     place = None if epsilon is None and area is None else problem.epsilon(epsilon, area=area)
@@ -83,7 +83,7 @@ def command(
 def _sums(problem: Problem, epsilon: Real, order: int) -> dict[str, Value]:
     from refimpl import fourier
     from refimpl.fields import solve
-    from refimpl.fields.radius import resum
+    from refimpl.singularities import resum
 
     series = fourier.expand(problem, order, _SERIES_DIGITS, modes=0, progress=True)
     return {

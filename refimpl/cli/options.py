@@ -97,7 +97,7 @@ def writable(context: click.Context, parameter: click.Parameter, path: str | Non
 def picture(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
     """Like `writable`, for a file whose name must also give a picture format."""
     if path is not None:
-        from refimpl.plots.canvas import picture_format
+        from refimpl.drawing.canvas import picture_format
 
         picture_format(path)
     return writable(context, parameter, path)

@@ -9,9 +9,8 @@ from typing import Any
 import click
 
 from refimpl.display import aligned
-from refimpl.tables import report_table
-from refimpl.tables.delimited import Rows, is_csv, save_rows, write_rows
-from refimpl.tables.envelope import json_pieces
+from refimpl.storage.delimited import Rows, is_csv, save_rows, write_rows
+from refimpl.storage.envelope import json_pieces, write_report
 
 
 def show(style: str, *, text: str, data: Mapping[str, Any], rows: Rows) -> None:
@@ -35,7 +34,7 @@ def report(
         save_rows(output, rows)
     elif output is not None:
         command = click.get_current_context().command_path.partition(" ")[2]
-        report_table.save({"command": command, **data}, output)
+        write_report(output, {"command": command, **data})
     show(style, text=text, data=data, rows=rows)
 
 

@@ -52,7 +52,7 @@ def command(
     Example:
       bogomolny plane --flux 2 --digits 30 --at 4 --momentum 1/2
     """
-    from refimpl.fields.radial import vortex as radial
+    from refimpl.plane_vortex import vortex as radial
 
     radii, moduli = map(radial.as_distance, distances), map(radial.as_momentum, momenta)
     asked_radii, asked_moduli, count = list(radii), list(moduli), radial.as_count(count)

@@ -33,7 +33,7 @@ def _order(default: int) -> Decorator:
 def _save(ax: Any, output: str) -> None:
     from matplotlib import pyplot
 
-    from refimpl.plots import save_figure
+    from refimpl.drawing.canvas import save_figure
 
     save_figure(ax.figure, output)
     pyplot.close(ax.figure)

@@ -8,8 +8,9 @@ from refimpl.cli.options import digits_option, output_options, problem_options
 from refimpl.cli.output import columns, show
 from refimpl.methods import METHODS, series
 from refimpl.problem import Mode, Problem, Series
+from refimpl.problem.series import header, require_listable, rows
 from refimpl.problem.value import error_text
-from refimpl.tables.delimited import is_csv
+from refimpl.storage.delimited import is_csv
 
 _ORDERS_SHOWN = (1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500, 1000)
 _SHORT_ORDER = 12
@@ -56,10 +57,8 @@ def command(
     bogomolny series --order 51 --digits 30 -o table.json
     bogomolny series --zero 0.35,1/2 --zero 0.65,1/2 --order 10 --modes 2 --format csv
     """
-    from refimpl.tables import series_table
-
     if modes is not None and (style != "text" or is_csv(output or "")):
-        series_table.require_listable(order, max(modes, 0))
+        require_listable(order, max(modes, 0))
     result = series(
         problem,
         order,
@@ -73,15 +72,15 @@ def command(
     if output is not None:
         result.save(output)
     if style != "text":
-        series_table.require_listable(result.order, result.modes)
-    data = series_table.header(result) | {
+        require_listable(result.order, result.modes)
+    data = header(result) | {
         "A": [{"order": k, **term.A.to_dict()} for k, term in enumerate(result.terms, 1)],
         "h": (
             {"order": k, "n1": n1, "n2": n2, **h.to_dict()}
             for k, n1, n2, h in result.coefficients()
         ),
     }
-    show(style, text=summary(result, output), data=data, rows=series_table.rows(result))
+    show(style, text=summary(result, output), data=data, rows=rows(result))
 
 
 def summary(result: Series, output: str | None = None) -> str:

@@ -72,16 +72,16 @@ def command(
     bogomolny solve --epsilon 0.9 --digits 30 --at 0,0 --at 1/4,1/8
     bogomolny solve --flux 2 --area 100 --grid 512 -o fields.npz
     """
+    from refimpl.fields.solution import header, readout_of
     from refimpl.fields.solver import solve
     from refimpl.fields.tabulation import Selection
-    from refimpl.tables import solution_table
 
     points, sides = at or None, _sides(grid)
     default_fields = _TEXT_FIELDS if style == "text" else None
     stored = Selection.of(points, sides, fields or None)
     shown = Selection.of(points, sides, fields or default_fields)
     if output is not None:
-        solution_table.require_room(output, stored, digits)
+        stored.require_storable(output, digits)
         shown = Selection(shown.fields, shown.points)
     reach = -1 if modes is None else whole_number("modes", modes, 0, MAX_MODES)
     if style == "text":
@@ -97,13 +97,13 @@ def command(
     solution = solve(problem, epsilon, digits, area=area, method=method, order=order, progress=True)
     if output is not None:
         solution.save(output, points=points, grid=stored.grid, fields=fields or None, progress=True)
-    data = solution_table.header(solution) | {
+    data = header(solution) | {
         "cores": list(_core_records(solution)) if style == "json" else [],
-        "points": shown.records(solution, progress=True),
+        "points": shown.records(readout_of(solution), progress=True),
     }
     if modes is not None:
         data["modes"] = _mode_records(solution, reach)
-    rows = shown.rows(solution, progress=True) if len(shown) else _rows(solution, reach)
+    rows = shown.rows(readout_of(solution), progress=True) if len(shown) else _rows(solution, reach)
     text = summary(solution, shown, reach, output) if style == "text" else ""
     show(style, text=text, data=data, rows=rows)
 
@@ -177,6 +177,8 @@ def _core_blocks(solution: Solution) -> Iterator[str]:
 
 def summary(solution: Solution, shown: Selection, reach: int, output: str | None) -> str:
     """Describe a solution, with the points and modes asked for."""
+    from refimpl.fields.solution import readout_of
+
     how = "Newton's method"
     if solution.method == "series":
         how = f"The series summed to order {solution.details['order']}"
@@ -187,7 +189,7 @@ def summary(solution: Solution, shown: Selection, reach: int, output: str | None
     ]
     blocks += _core_blocks(solution)
     if len(shown):
-        records = list(shown.records(solution, progress=True))
+        records = list(shown.records(readout_of(solution), progress=True))
         blocks.append(columns([list(records[0]), *(list(row.values()) for row in records)]))
     if reach >= 0:
         table = [(*mode, values["h"], values["B"]) for mode, values in _modes(solution, reach)]

@@ -15,10 +15,11 @@ from numpy.typing import NDArray
 from refimpl.compare import wording
 from refimpl.compare.conventions import as_options, in_words
 from refimpl.compare.figures import short
+from refimpl.fields.outline import cell_of
 from refimpl.files import PathLike
 from refimpl.problem import Bound, Problem, Real
 from refimpl.problem.value import error_text
-from refimpl.tables.delimited import save_rows
+from refimpl.storage.delimited import save_rows
 
 _NOT_IN_JSON = {"json": False}
 
@@ -122,9 +123,10 @@ class FieldCheck(Check):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the error map, and return the Matplotlib axes."""
-        from refimpl.plots import error_map
+        from refimpl.drawing.cell import draw_errors
 
-        return error_map(self, ax=ax)
+        cell, worst = cell_of(self.problem, self.epsilon), (self.worst.u, self.worst.v)
+        return draw_errors(cell, self.field, self.u, self.v, self.errors, worst, ax)
 
     def save_error_map(self, path: PathLike) -> None:
         """Write the error at each point, as CSV with the columns u, v and error."""

@@ -9,7 +9,7 @@ import sympy
 
 from refimpl.exact.numbers import Expr, enclose, printable, proved_value, quotient
 from refimpl.exact.states import state_of
-from refimpl.exact.torus import Torus
+from refimpl.exact.torus import SymbolicTorus
 from refimpl.limits import MAX_MODES, whole_number
 from refimpl.problem import Mode, Problem, Value
 
@@ -86,7 +86,7 @@ def first_order(problem: Problem, n1: int, n2: int, *, symbolic_aspect: bool = F
     >>> _.rationals
     (Fraction(-1, 5), Fraction(5, 2))
     """
-    torus, mode = Torus.of(problem, symbolic_aspect), read_mode(n1, n2)
+    torus, mode = SymbolicTorus.of(problem, symbolic_aspect), read_mode(n1, n2)
     state = state_of(problem, torus)
     r, amplitude = torus.r(*mode), state.amplitude(*mode)
     prefactor = sympy.S.Zero if mode == (0, 0) else quotient(amplitude, 2 * r)

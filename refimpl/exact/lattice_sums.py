@@ -14,7 +14,7 @@ from refimpl.exact.closed_forms import read_mode
 from refimpl.exact.matrix_elements import MAX_LEVEL
 from refimpl.exact.numbers import Expr, enclose, multiplied_out, printable, proved_value
 from refimpl.exact.states import state_of, turn
-from refimpl.exact.torus import Torus
+from refimpl.exact.torus import SymbolicTorus
 from refimpl.limits import whole_number
 from refimpl.precision import current_bits, to_fraction, working_precision
 from refimpl.problem import Mode, Problem, Value
@@ -160,7 +160,7 @@ def second_order_norm(problem: Problem, *, symbolic_aspect: bool = False) -> Lat
     >>> print(A2.value(30))
     0.056211707392481124636726356604 ± 3.9e-31
     """
-    torus = Torus.of(problem, symbolic_aspect)
+    torus = SymbolicTorus.of(problem, symbolic_aspect)
     state, xi = state_of(problem, torus), printable(sympy.pi * torus.r(N1, N2))
     weights = _weights(torus.flux, state.squared_amplitude)
     return LatticeSum("A_2", sympy.exp(-xi) / xi, weights, xi, is_real=True)
@@ -175,7 +175,7 @@ def coefficients(problem: Problem) -> list[Expr]:
     >>> coefficients(Problem(zeros=[("1/4", "1/4"), ("3/4", "3/4")]))
     [sqrt(2)/2, -sqrt(2)*I/2]
     """
-    torus = Torus.of(problem)
+    torus = SymbolicTorus.of(problem)
     if problem.offsets is not None:
         raise InputError("with offsets, the c_s depend on ε: give zeros, or problem.at(epsilon)")
     return [printable(c) for c in state_of(problem, torus).coefficients()]
@@ -191,7 +191,7 @@ def higgs_correction(
     >>> print(higgs_correction(Problem(), 4).value(12))
     -0.050651176265 ± 4.5e-14
     """
-    torus, c = Torus.of(problem, symbolic_aspect), coefficients(problem)
+    torus, c = SymbolicTorus.of(problem, symbolic_aspect), coefficients(problem)
     flux, state = torus.flux, state_of(problem, torus).centred()
     level, s = whole_number("level", level, 0, MAX_LEVEL), whole_number("s", s, 0, flux - 1)
 

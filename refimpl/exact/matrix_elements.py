@@ -7,7 +7,7 @@ import sympy
 from refimpl.exact.closed_forms import read_mode
 from refimpl.exact.numbers import Expr, printable
 from refimpl.exact.states import turn
-from refimpl.exact.torus import Torus
+from refimpl.exact.torus import SymbolicTorus
 from refimpl.limits import whole_number
 from refimpl.problem import Problem
 
@@ -48,7 +48,7 @@ def element(
     >>> element(Problem(), 2, 0, 1, 0)
     sqrt(2)*pi*exp(-pi/2)/2
     """
-    torus, polynomial = Torus.of(problem, symbolic_aspect), element_polynomial(m, n)
+    torus, polynomial = SymbolicTorus.of(problem, symbolic_aspect), element_polynomial(m, n)
     (k1, k2), s = read_mode(k1, k2), whole_number("s", s, 0, torus.flux - 1)
     xi = sympy.pi * torus.r(k1, k2)
     step = torus.kappa(k1, k2, conjugate=True) if m >= n else -torus.kappa(k1, k2)

@@ -15,7 +15,7 @@ from flint import fmpz_poly
 
 from refimpl.errors import InputError
 from refimpl.exact.numbers import Expr, multiplied_out, quotient, to_sympy
-from refimpl.exact.torus import Torus
+from refimpl.exact.torus import SymbolicTorus
 from refimpl.problem import Problem
 
 _HALF = sympy.Rational(1, 2)
@@ -151,7 +151,7 @@ class ZeroLattice:
 State = Combination | ZeroLattice
 
 
-def state_of(problem: Problem, torus: Torus) -> State:
+def state_of(problem: Problem, torus: SymbolicTorus) -> State:
     """Return the problem's χ at ε = 0, or raise `NoClosedForm`."""
     given = problem.coefficients or problem.zeros or problem.offsets or ()
     pairs = [(to_sympy(a), to_sympy(b)) for a, b in given]

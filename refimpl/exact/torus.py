@@ -14,7 +14,7 @@ TAU = sympy.Symbol("tau", positive=True)
 
 
 @dataclass(frozen=True)
-class Torus:
+class SymbolicTorus:
     """The flux, the aspect, and the sine and cosine of the angle."""
 
     flux: int
@@ -23,7 +23,7 @@ class Torus:
     cosine: Expr
 
     @classmethod
-    def of(cls, problem: Problem, symbolic_aspect: bool = False) -> Torus:
+    def of(cls, problem: Problem, symbolic_aspect: bool = False) -> SymbolicTorus:
         require_problem(problem)
         angle = to_sympy(problem.angle) * sympy.pi / 180
         aspect = TAU if symbolic_aspect else to_sympy(problem.aspect)

@@ -11,16 +11,18 @@ _HOMES = {
     "Solution": "solution",
     "Point": "readout",
     "Core": "cores",
-    "residuals": "truncation",
-    "l2_residual": "truncation",
-    "linf_residual": "truncation",
-    "Residual": "truncation",
+    "residuals": "series_residuals",
+    "l2_residual": "series_residuals",
+    "linf_residual": "series_residuals",
+    "Residual": "series_residuals",
 }
 
 __all__ = [*_HOMES]
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("radial", "radius"):
+        return import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

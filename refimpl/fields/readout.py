@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from flint import arb
@@ -81,12 +82,17 @@ def read_field(field: str, known: Sequence[str]) -> str:
     return field
 
 
+@dataclass(frozen=True, repr=False)
 class Readout:
     """Gives a certified candidate's fields to `digits` decimals."""
 
-    def __init__(self, candidate: Approximant, proof: Certificate, digits: int) -> None:
-        self.candidate, self.proof, self.digits = candidate, proof, digits
-        self._evaluators: dict[int, Evaluator] = {}
+    candidate: Approximant
+    proof: Certificate
+    digits: int
+
+    @cached_property
+    def _evaluators(self) -> dict[int, Evaluator]:
+        return {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Readout, (self.candidate, self.proof, self.digits)  # balls do not pickle

@@ -2,30 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from refimpl.display import caption_of, html_table
+from refimpl.fields import stored
 from refimpl.fields.approximant import Approximant
 from refimpl.fields.certificate import Certificate
 from refimpl.fields.cores import Core, find_cores
-from refimpl.fields.observables import MODE_FIELDS, fourier_mode, integrals, working_bits
+from refimpl.fields.observables import INTEGRALS, MODE_FIELDS, fourier_mode, integrals, working_bits
+from refimpl.fields.outline import cell_of
 from refimpl.fields.pointwise import FIELDS
 from refimpl.fields.readout import Point, Readout, read_field, read_grid, read_points
 from refimpl.fields.sampling import Sampler
-from refimpl.files import PathLike
+from refimpl.fields.tabulation import Selection
+from refimpl.files import PathLike, require_writable
 from refimpl.limits import whole_number
 from refimpl.precision import working_precision
-from refimpl.problem import Bound, Pair, Problem, Real, RealLike, Value
-from refimpl.progress import meter
+from refimpl.problem import Bound, Problem, Real, RealLike, Value
+from refimpl.storage.delimited import is_csv, save_rows
+from refimpl.storage.envelope import write_document
+from refimpl.storage.npz import is_npz, save_arrays
 
 #: Taubes' u = ln|φ|² is −∞ at the zeros, so it is given only when asked for by name.
 ALL_FIELDS = (*FIELDS, "u")
+DEFAULT_GRID = 32
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,8 +60,7 @@ class Solution:
     energy: Value
     abrikosov: Value
     details: Mapping[str, Any]
-    _candidate: Approximant
-    _proof: Certificate
+    _readout: Readout
     points: tuple[Point, ...]
 
     @property
@@ -69,12 +74,8 @@ class Solution:
         return Real("pi") * (4 * self.problem.flux) / (Real(1) - self.epsilon)
 
     @cached_property
-    def _readout(self) -> Readout:
-        return Readout(self._candidate, self._proof, self.digits)
-
-    @cached_property
     def _sampler(self) -> Sampler:
-        return Sampler(self._candidate, self._proof)
+        return Sampler(self._readout.candidate, self._readout.proof)
 
     def at(self, u: RealLike, v: RealLike) -> Point:
         """Return every field at the exact point u e1 + v e2."""
@@ -83,28 +84,21 @@ class Solution:
     def at_points(self, points: Iterable[Any], *, progress: bool = False) -> list[Point]:
         """Return every field at each exact pair (u, v). This is quicker than `at` in a loop."""
         pairs = read_points(points)
-        rows = self._rows(pairs, len(pairs), FIELDS, progress)
-        return [Point(*pair, *row) for pair, row in zip(pairs, rows, strict=True)]
+        rows = Selection(FIELDS, tuple(pairs)).values(self._readout, progress)
+        return [Point(*pair, *row) for pair, row in rows]
 
     def values(self, field: str, points: Iterable[Any], *, progress: bool = False) -> list[Value]:
         """Return one field at each exact pair (u, v), without computing the others."""
         name, pairs = read_field(field, ALL_FIELDS), read_points(points)
-        return [value for (value,) in self._rows(pairs, len(pairs), [name], progress)]
-
-    def _rows(
-        self, points: Iterable[Pair], count: int, fields: Sequence[str], progress: bool
-    ) -> Iterator[list[Value]]:
-        with meter(progress, count, "Fields") as advance:
-            for row in self._readout.rows(points, fields):
-                advance(1)
-                yield row
+        rows = Selection((name,), tuple(pairs)).values(self._readout, progress)
+        return [value for _, (value,) in rows]
 
     def mode(self, field: str, n1: int, n2: int) -> Value:
         """Return the coefficient of exp(2πi(n1 u + n2 v)) in "h", "B" or "phi2"."""
         name = read_field(field, MODE_FIELDS)
         n1, n2 = whole_number("n1", n1, -(10**9), 10**9), whole_number("n2", n2, -(10**9), 10**9)
-        with working_precision(working_bits(self._candidate, self.digits)):
-            ball = fourier_mode(self._candidate, self._proof, name, n1, n2)
+        with working_precision(working_bits(self._readout.candidate, self.digits)):
+            ball = fourier_mode(self._readout.candidate, self._readout.proof, name, n1, n2)
             return Value.from_ball(ball, self.digits)
 
     @cached_property
@@ -145,15 +139,30 @@ class Solution:
         A name ending in .csv gets every digit, and one ending in .npz gets doubles. They hold the
         `fields` at the `points` or on the `grid`, which is 32 × 32 if neither is given.
         """
-        from refimpl.tables.solution_table import save
-
-        save(self, path, points=points, grid=grid, fields=fields, progress=progress)
+        require_writable(path)
+        is_export = is_csv(path) or is_npz(path)
+        if points is None and grid is None and is_export:
+            points = [(point.u, point.v) for point in self.points] or None
+            grid = None if points else DEFAULT_GRID
+        selection = Selection.of(points, grid, fields if is_export else None)
+        selection.require_storable(path, self.digits)
+        if is_csv(path):
+            save_rows(path, selection.rows(self._readout, progress))
+        elif is_npz(path):
+            arrays = selection.arrays(self.problem, self._sampler, self.N2)
+            save_arrays(path, "fields", stored.VERSION, arrays)
+        else:
+            chosen = points is not None or grid is not None
+            kept = self.at_points(selection, progress=progress) if chosen else self.points
+            document = header(self) | stored.body(self._readout, kept)
+            write_document(path, "solution", stored.VERSION, document)
 
     def plot(self, field: str = "B", ax: Any = None) -> Any:
         """Draw a field over the cell, and return the Matplotlib axes."""
-        from refimpl.plots import field_map
+        from refimpl.drawing.cell import draw_field
 
-        return field_map(self, field, ax=ax)
+        cell = cell_of(self.problem, self.epsilon)
+        return draw_field(cell, field, partial(self.sample, field), ax)
 
     def __repr__(self) -> str:
         return (
@@ -183,15 +192,37 @@ def assemble(
     with working_precision(working_bits(candidate, digits)):
         balls = integrals(candidate, proof)
         values = {name: Value.from_ball(ball, digits) for name, ball in balls.items()}
-    epsilon = candidate.torus.epsilon
+    return restore(problem, method, Readout(candidate, proof, digits), values, details, ())
+
+
+def restore(
+    problem: Problem,
+    method: str,
+    readout: Readout,
+    values: Mapping[str, Value],
+    details: Mapping[str, Any],
+    points: tuple[Point, ...],
+) -> Solution:
+    """Wrap a certified candidate whose `INTEGRALS` have these `values`."""
+    epsilon, digits = readout.candidate.torus.epsilon, readout.digits
     return Solution(
-        problem,
-        epsilon,
-        digits,
-        method,
-        **values,
-        details=details,
-        _candidate=candidate,
-        _proof=proof,
-        points=(),
+        problem, epsilon, digits, method, **values, details=details, _readout=readout, points=points
     )
+
+
+def readout_of(solution: Solution) -> Readout:
+    """Return the candidate and its certificate, for the layers that build on a solution."""
+    return solution._readout
+
+
+def header(solution: Solution) -> dict[str, Any]:
+    """Return what was solved, how, and the quantities of the whole torus."""
+    return {
+        "problem": solution.problem.to_dict(),
+        "epsilon": str(solution.epsilon),
+        "method": solution.method,
+        "bound": solution.bound,
+        "digits": solution.digits,
+        "details": dict(solution.details),
+        **{name: getattr(solution, name).to_dict() for name in INTEGRALS},
+    }

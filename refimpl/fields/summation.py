@@ -13,13 +13,13 @@ from refimpl.errors import AccuracyError, LimitError
 from refimpl.fields.approximant import Approximant
 from refimpl.fields.certificate import Certificate, certify
 from refimpl.fields.observables import proved_digits, residual_digits
-from refimpl.fields.radius import Convergence, convergence
 from refimpl.fields.torus import Torus
 from refimpl.fourier import expand
 from refimpl.limits import MAX_DIGITS, MAX_ORDER
 from refimpl.precision import bits_for, to_fraction, working_precision
 from refimpl.problem import Mode, Problem, Series
 from refimpl.progress import meter
+from refimpl.singularities import Convergence, convergence
 
 #: The highest order that is chosen unasked. Newton's method is far quicker long before it.
 MAX_CHOSEN_ORDER = 300

@@ -5,21 +5,23 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from refimpl.errors import InputError
 from refimpl.fields.pointwise import FIELDS
-from refimpl.fields.readout import grid_points, read_field, read_grid, read_points
+from refimpl.fields.readout import Readout, grid_points, read_field, read_grid, read_points
+from refimpl.fields.sampling import Sampler
 from refimpl.fields.spectrum import Array
+from refimpl.files import PathLike
 from refimpl.limits import require_memory
 from refimpl.precision import bits_for, working_precision
-from refimpl.problem import Pair, Real, Value
+from refimpl.problem import Pair, Problem, Real, Value
 from refimpl.problem.value import decimal_text, error_text
-
-if TYPE_CHECKING:
-    from refimpl.fields.solution import Solution
+from refimpl.progress import meter
+from refimpl.storage.delimited import is_csv
+from refimpl.storage.npz import is_npz
 
 # A coordinate such as 1/3 is written with enough decimals that the rounding moves no field.
 _COORDINATE_GUARD = 12
@@ -60,22 +62,30 @@ class Selection:
             "ask for fewer points, or write them to a .csv file, which is streamed",
         )
 
-    def values(self, solution: Solution, progress: bool) -> Iterator[tuple[Pair, list[Value]]]:
-        """Yield each point with its fields."""
-        return zip(self, solution._rows(self, len(self), self.fields, progress), strict=True)
+    def require_storable(self, path: PathLike, digits: int) -> None:
+        """Refuse points that could not be stored at `path`. CSV is streamed, and takes any."""
+        if not is_csv(path):
+            self.require_room(None if is_npz(path) else digits)
 
-    def records(self, solution: Solution, progress: bool) -> Iterator[dict[str, str]]:
+    def values(self, readout: Readout, progress: bool) -> Iterator[tuple[Pair, list[Value]]]:
+        """Yield each point with its fields."""
+        with meter(progress, len(self), "Fields") as advance:
+            for pair, row in zip(self, readout.rows(self, self.fields), strict=True):
+                advance(1)
+                yield pair, row
+
+    def records(self, readout: Readout, progress: bool) -> Iterator[dict[str, str]]:
         """Yield each point's exact coordinates, its fields as decimals, and their largest error."""
-        for (u, v), values in self.values(solution, progress):
+        for (u, v), values in self.values(readout, progress):
             yield {"u": str(u), "v": str(v), **self._cells(values)}
 
-    def rows(self, solution: Solution, progress: bool) -> Iterator[Sequence[str]]:
+    def rows(self, readout: Readout, progress: bool) -> Iterator[Sequence[str]]:
         """Yield the CSV form: a header, then a row for each point, with decimal coordinates."""
         names = (f"{name}{part}" for name in self.fields for part in _parts(name))
         yield "u", "v", *names, "error", "bound"
-        for pair, values in self.values(solution, progress):
-            place = (_decimal(x, solution.digits + _COORDINATE_GUARD) for x in pair)
-            yield *place, *self._cells(values).values(), solution.bound
+        for pair, values in self.values(readout, progress):
+            place = (_decimal(x, readout.digits + _COORDINATE_GUARD) for x in pair)
+            yield *place, *self._cells(values).values(), "proved"
 
     def _cells(self, values: Sequence[Value]) -> dict[str, str]:
         cells = {
@@ -86,7 +96,7 @@ class Selection:
         }
         return cells | {"error": error_text(max(value.radius for value in values))}
 
-    def arrays(self, solution: Solution) -> dict[str, Array]:
+    def arrays(self, problem: Problem, sampler: Sampler, norm: Value) -> dict[str, Array]:
         """Return the .npz form: the coordinates, the fields as doubles, and the problem."""
         if self.grid is None:
             u, v = (np.array([float(pair[axis]) for pair in self.points]) for axis in (0, 1))
@@ -94,13 +104,14 @@ class Selection:
         else:
             u, v = (np.arange(side) / side for side in self.grid)
             first, second = u[:, None], v
-        periods = np.array(solution.problem.periods(solution.epsilon), dtype=float)
+        epsilon = sampler.torus.epsilon
+        periods = np.array(problem.periods(epsilon), dtype=float)
         x, y = (first * periods[0, axis] + second * periods[1, axis] for axis in (0, 1))
         arrays = {"u": u, "v": v, "x": x, "y": y, "periods": periods}
-        arrays |= {name: solution.sample(name, first, second) for name in self.fields}
-        scalars = {f"{name}_error": solution.sample_error(name) for name in self.fields}
-        scalars |= {"epsilon": float(solution.epsilon), "N2": float(solution.N2)}
-        exact = solution.problem.to_dict() | {"epsilon": str(solution.epsilon)}
+        arrays |= {name: sampler.sample(name, first, second) for name in self.fields}
+        scalars = {f"{name}_error": sampler.error(name) for name in self.fields}
+        scalars |= {"epsilon": float(epsilon), "N2": float(norm)}
+        exact = problem.to_dict() | {"epsilon": str(epsilon)}
         labels = {"problem": json.dumps(exact), "bound": "estimated"}
         return arrays | {name: np.array(item) for name, item in {**scalars, **labels}.items()}
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from refimpl.errors import ChecksumError, InputError, LimitError
 from refimpl.files import PathLike, require_writable
 from refimpl.golden.table import GoldenTable
-from refimpl.tables.verdict import Verdict
+from refimpl.storage.verdict import Verdict
 
 if TYPE_CHECKING:
     from refimpl.golden.recipes.recipe import Recipe

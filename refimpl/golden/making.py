@@ -12,7 +12,7 @@ from refimpl.golden.plaintext import Header, Row, number_text
 from refimpl.golden.recipes.recipe import Key, Recipe
 from refimpl.golden.rounding import Undecided
 from refimpl.golden.table import GoldenTable
-from refimpl.tables.verdict import Verdict
+from refimpl.storage.verdict import Verdict
 
 _ATTEMPTS = 3
 

@@ -16,8 +16,8 @@ from refimpl.errors import BogomolnyError, InputError
 from refimpl.files import PathLike, atomic_write
 from refimpl.golden import plaintext
 from refimpl.problem import Problem, Real, RealLike
-from refimpl.tables import report_table
-from refimpl.tables.delimited import is_csv, save_rows
+from refimpl.storage.delimited import is_csv, save_rows
+from refimpl.storage.envelope import write_report
 
 if TYPE_CHECKING:
     import numpy as np
@@ -141,7 +141,7 @@ class GoldenTable:
         if is_csv(path):
             save_rows(path, self._cells())
         elif str(path).lower().endswith(".json"):
-            report_table.save({"command": "golden export", **self.to_dict()}, path)
+            write_report(path, {"command": "golden export", **self.to_dict()})
         else:
             with atomic_write(path) as stream:
                 stream.write(self.text.encode())

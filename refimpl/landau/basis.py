@@ -11,7 +11,7 @@ from flint import acb, arb
 
 from refimpl.errors import LimitError
 from refimpl.landau import geometry
-from refimpl.landau.radial import DEFAULT_DIGITS, MAX_LEVELS, Arithmetic, Radial
+from refimpl.landau.radial import DEFAULT_DIGITS, MAX_LEVELS, Radial, RadialArithmetic
 from refimpl.limits import MAX_COORDINATE, MAX_MODES, require_memory, whole_number
 from refimpl.precision import mpmath_context, to_mpmath, working_precision
 from refimpl.problem import Problem, Real, RealLike, require_problem
@@ -44,7 +44,7 @@ class Basis:
         require_problem(problem)
         self.problem = problem
         self.levels = whole_number("levels", levels, 1, MAX_LEVELS)
-        self._arithmetic = Arithmetic(formula, digits)
+        self._arithmetic = RadialArithmetic(formula, digits)
         self._bits = self._arithmetic.bits + _GUARD_BITS
         self._context = mpmath_context(self._bits)
 

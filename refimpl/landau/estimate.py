@@ -17,8 +17,8 @@ from refimpl.landau import plan
 from refimpl.landau.lowest import lowest_state
 from refimpl.landau.orders import Run, solve
 from refimpl.landau.plan import Request
-from refimpl.landau.radial import DEFAULT_DIGITS, Arithmetic
-from refimpl.landau.shells import Cutoffs, Layout, Table
+from refimpl.landau.radial import DEFAULT_DIGITS, RadialArithmetic
+from refimpl.landau.shells import Cutoffs, Layout, ShellTable
 from refimpl.precision import working_precision
 from refimpl.progress import Advance, announce, meter
 
@@ -35,7 +35,7 @@ class Estimate:
     """A run, how its elements were computed, and the error of each order from 1 up."""
 
     run: Run
-    arithmetic: Arithmetic
+    arithmetic: RadialArithmetic
     errors: list[arb]
 
     def digits(self) -> float:
@@ -106,14 +106,18 @@ def _attempt(request: Request, goal: float, progress: bool, name: str) -> Estima
     return Estimate(fine, arithmetic, list(itertools.accumulate(errors, max)))
 
 
-def _default_arithmetic(cutoffs: Cutoffs) -> Arithmetic:
+def _default_arithmetic(cutoffs: Cutoffs) -> RadialArithmetic:
     """Return the recurrence at the paper's 300 digits, or more if the contractions carry more."""
     digits = max(DEFAULT_DIGITS, math.ceil(cutoffs.bits * math.log10(2)) + 20)
-    return Arithmetic("recurrence", digits)
+    return RadialArithmetic("recurrence", digits)
 
 
 def measure(
-    request: Request, layout: Layout, arithmetic: Arithmetic, reference: Estimate, progress: bool
+    request: Request,
+    layout: Layout,
+    arithmetic: RadialArithmetic,
+    reference: Estimate,
+    progress: bool,
 ) -> Estimate:
     """Run with given cutoffs and elements, however poor, and measure that against a reference."""
     (run,) = _runs(request, layout, arithmetic, [], progress, "Run as set")
@@ -125,7 +129,7 @@ def measure(
 def _runs(
     request: Request,
     layout: Layout,
-    arithmetic: Arithmetic,
+    arithmetic: RadialArithmetic,
     others: Sequence[Cutoffs],
     show: bool,
     name: str,
@@ -134,7 +138,7 @@ def _runs(
     tabulating, solving = plan.seconds(request, layout, arithmetic)
     label = f"{name}, {layout.cutoffs.levels} Landau levels"
     with meter(show, tabulating + solving * (1 + len(others)), label) as advance:
-        table = Table(layout, arithmetic, _scaled(advance, tabulating))
+        table = ShellTable(layout, arithmetic, _scaled(advance, tabulating))
         # Elements ruined by cancellation can be huge, and must not magnify our own rounding.
         own = replace(layout.cutoffs, bits=layout.cutoffs.bits + table.excess)
         lowest = lowest_state(request.problem, own.bits + 8)

@@ -13,7 +13,7 @@ from refimpl.landau.estimate import Estimate
 from refimpl.landau.lowest import require_fixed_zeros
 from refimpl.landau.orders import Run
 from refimpl.landau.plan import Request
-from refimpl.landau.radial import DEFAULT_DIGITS, MAX_LEVELS, Arithmetic
+from refimpl.landau.radial import DEFAULT_DIGITS, MAX_LEVELS, RadialArithmetic
 from refimpl.landau.shells import Cutoffs, Layout
 from refimpl.limits import MAX_DIGITS, MAX_MODES, MAX_ORDER, whole_number
 from refimpl.precision import bits_for, to_fraction, working_precision
@@ -59,7 +59,7 @@ def expand(
         return _as_series(request, digits, estimate.converge(request, digits, progress))
 
     usual = max(DEFAULT_DIGITS, digits + 40)
-    arithmetic = Arithmetic(formula, usual if element_digits is None else element_digits)
+    arithmetic = RadialArithmetic(formula, usual if element_digits is None else element_digits)
     likely = _likely_digits(request, levels, cutoff) + 2
     # The reference need only be well ahead of the run that it measures.
     for goal in sorted({min(likely, digits), digits}):

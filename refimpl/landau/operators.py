@@ -17,7 +17,7 @@ from flint import acb, fmpz, fmpz_mat
 
 from refimpl.landau import fixed, geometry
 from refimpl.landau.fixed import Objects, objects
-from refimpl.landau.shells import Cutoffs, Table, rows_for
+from refimpl.landau.shells import Cutoffs, ShellTable, rows_for
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Operators:
     array in the order of `modes`. Use it inside `working_precision`.
     """
 
-    def __init__(self, table: Table, cutoffs: Cutoffs) -> None:
+    def __init__(self, table: ShellTable, cutoffs: Cutoffs) -> None:
         layout = table.layout
         self.flux, self.rotation = layout.problem.flux, layout.rotation
         self.levels = range(0, cutoffs.levels, layout.rotation.fold)

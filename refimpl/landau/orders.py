@@ -19,7 +19,7 @@ from flint import acb, arb, fmpz_mat
 from refimpl.landau.fixed import Objects, objects
 from refimpl.landau.lowest import Lowest
 from refimpl.landau.operators import Operators, State
-from refimpl.landau.shells import Cutoffs, Table
+from refimpl.landau.shells import Cutoffs, ShellTable
 from refimpl.precision import working_precision
 from refimpl.problem import Mode
 from refimpl.progress import Advance
@@ -41,7 +41,7 @@ class Run:
     c: list[Objects]
 
 
-def solve(table: Table, cutoffs: Cutoffs, lowest: Lowest, order: int, advance: Advance) -> Run:
+def solve(table: ShellTable, cutoffs: Cutoffs, lowest: Lowest, order: int, advance: Advance) -> Run:
     """Solve the equations within `cutoffs`, reporting each order's share of the work."""
     with working_precision(cutoffs.bits):
         space = Operators(table, cutoffs)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from refimpl.landau import geometry
 from refimpl.landau.lowest import lowest_state
-from refimpl.landau.radial import Arithmetic
+from refimpl.landau.radial import RadialArithmetic
 from refimpl.landau.shells import Cutoffs, Layout
 from refimpl.limits import require_memory
 from refimpl.precision import bits_for
@@ -145,7 +145,7 @@ def _require_room(
     )
 
 
-def seconds(request: Request, layout: Layout, arithmetic: Arithmetic) -> tuple[float, float]:
+def seconds(request: Request, layout: Layout, arithmetic: RadialArithmetic) -> tuple[float, float]:
     """Return roughly how long the table and one solution take, on one core."""
     levels, order = len(layout.levels), request.order
     terms = 1 + levels * layout.rotation.fold / 24 if arithmetic.formula == "sum" else 1

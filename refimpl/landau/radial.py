@@ -27,7 +27,7 @@ Laguerre = Callable[[int, Sequence[int]], Iterator[Raw]]
 
 
 @dataclass(frozen=True)
-class Arithmetic:
+class RadialArithmetic:
     """The formula for the elements, and the digits that its every operation is rounded to."""
 
     formula: str
@@ -50,7 +50,7 @@ class Arithmetic:
 class Radial:
     """The radial parts among `levels` levels, diagonal by diagonal."""
 
-    def __init__(self, levels: int, arithmetic: Arithmetic) -> None:
+    def __init__(self, levels: int, arithmetic: RadialArithmetic) -> None:
         self.levels = levels
         self.arithmetic = arithmetic
         self.context = mpmath_context(arithmetic.bits)

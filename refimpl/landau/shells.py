@@ -12,7 +12,7 @@ from mpmath.libmp.libmpf import to_fixed
 
 from refimpl.landau import geometry
 from refimpl.landau.fixed import Objects, objects, real_to_fixed, to_matrix
-from refimpl.landau.radial import Arithmetic, Radial
+from refimpl.landau.radial import Radial, RadialArithmetic
 from refimpl.precision import working_precision
 from refimpl.problem import Mode, Problem
 from refimpl.progress import Advance
@@ -79,13 +79,13 @@ def rows_for(levels: range) -> list[int]:
     return sorted({*levels, *(level - 1 for level in levels[1:])})
 
 
-class Table:
+class ShellTable:
     """The radial matrix of each of a layout's shells, in units of 2^-bits.
 
     No true element exceeds 1. `excess` counts the bits by which cancellation has broken that.
     """
 
-    def __init__(self, layout: Layout, arithmetic: Arithmetic, advance: Advance) -> None:
+    def __init__(self, layout: Layout, arithmetic: RadialArithmetic, advance: Advance) -> None:
         self.layout, self.bits, self.excess = layout, layout.cutoffs.bits, 0
         self._radial = Radial(layout.levels[-1] + 1, arithmetic)
         self._roots = objects(math.isqrt(n << 2 * self.bits) for n in layout.levels)

@@ -9,17 +9,34 @@ from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from refimpl.display import caption_of, html_table
-from refimpl.errors import InputError
+from refimpl.errors import InputError, LimitError
 from refimpl.files import PathLike
-from refimpl.limits import require_memory, whole_number
+from refimpl.limits import MAX_ROWS, require_memory, whole_number
+from refimpl.problem.decimals import units_text
 from refimpl.problem.definition import Problem
-from refimpl.problem.value import Bound, Value, decimal_of, error_text
+from refimpl.problem.value import Bound, Value, decimal_of, error_text, log_size
+from refimpl.storage.delimited import is_csv, save_rows
+from refimpl.storage.envelope import write_document
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
 Mode = tuple[int, int]
+
+#: The version of the stored form, which docs/tables.md describes.
+VERSION = 1
+
+#: Part of the format: changing a word needs a new version.
+CONVENTIONS = {
+    "source": "González-Arroyo and Ramos, hep-th/0404022",
+    "point": "x = u e1 + v e2; e1 = (l1, 0); e2 = l2 (cos angle, sin angle); aspect = l2/l1",
+    "epsilon": "area = 4 pi flux / (1 - epsilon)",
+    "fields": "|phi|^2 = N2 exp(-2h) |chi|^2; B = (1 - |phi|^2)/2; mean |chi|^2 = 1; mean h = 0",
+    "series": "N2 = sum A_k epsilon^k; h = sum h^(k)_n epsilon^k exp(2 pi i (n1 u + n2 v))",
+    "rows": "[n1, n2, re, im] for n > (0, 0); h_-n is the conjugate; a mode not listed is 0",
+    "errors": "h_error bounds |stored - true| for each mode covered, listed or not",
+}
 
 
 @dataclass(frozen=True)
@@ -126,15 +143,21 @@ class Series:
 
     def save(self, path: PathLike) -> None:
         """Store the table as JSON that `refimpl.load` reads, or export it if `path` ends .csv."""
-        from refimpl.tables import save
-
-        save(self, path)
+        if is_csv(path):
+            require_listable(self.order, self.modes)
+            save_rows(path, rows(self))
+        else:
+            write_document(path, "series", VERSION, _document(self))
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the decay of the coefficients with the order, and return the Matplotlib axes."""
-        from refimpl.plots import coefficient_decay
+        from refimpl.drawing.decay import draw_coefficients
 
-        return coefficient_decay(self, ax=ax)
+        peaks = []
+        for order, term in enumerate(self.terms, 1):
+            mode = max(term.h, key=lambda n: sum(part**2 for part in term.h[n]), default=(0, 0))
+            peaks.append(log_size(self.h(order, *mode)))
+        return draw_coefficients([log_size(term.A) for term in self.terms], peaks, self.problem, ax)
 
     def _term(self, order: int) -> Term:
         if whole_number("order", order, 1, 10**9) > self.order:
@@ -162,3 +185,52 @@ class Series:
         rows = [["k", "A_k", *(f"h^(k) at {mode}" for mode in columns)]]
         rows += [[str(k), str(self.A(k)), *(str(self.h(k, *n)) for n in columns)] for k in orders]
         return html_table(caption_of(self), rows)
+
+
+def require_listable(order: int, modes: int) -> None:
+    """Refuse a window too large for the flat forms, which have a row for every mode."""
+    if (count := order * (2 * modes + 1) ** 2) > MAX_ROWS:
+        raise LimitError(
+            f"listing every mode up to {modes} takes {count:,} rows, and the limit is "
+            f"{MAX_ROWS:,}: give a smaller --modes, or store the table with -o FILE.json"
+        )
+
+
+def rows(series: Series) -> Iterator[tuple[object, ...]]:
+    """Yield the CSV form: a header, each A_k, then each mode of each h^(k)."""
+    yield "quantity", "order", "n1", "n2", "re", "im", "error", "bound"
+    for order, term in enumerate(series.terms, 1):
+        value, error = term.A.to_dict().values()
+        yield "A", order, "", "", value, "", error, series.bound
+    for order, n1, n2, h in series.coefficients():
+        yield "h", order, n1, n2, *h.to_dict().values(), series.bound
+
+
+def header(series: Series) -> dict[str, Any]:
+    """Return everything about a series but its coefficients."""
+    return {
+        "problem": series.problem.to_dict(),
+        "method": series.method,
+        "bound": series.bound,
+        "order": series.order,
+        "digits": series.digits,
+        "modes": series.modes,
+        "complete": series.complete,
+        "details": dict(series.details),
+    }
+
+
+def _document(series: Series) -> dict[str, Any]:
+    terms = [
+        {
+            "order": order,
+            "A": term.A.to_dict(),
+            "h_error": error_text(term.h_error),
+            "h": [
+                [*mode, *(units_text(part, series.digits) for part in term.h[mode])]
+                for mode in sorted(term.h)
+            ],
+        }
+        for order, term in enumerate(series.terms, 1)
+    ]
+    return header(series) | {"conventions": CONVENTIONS, "terms": terms}

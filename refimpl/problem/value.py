@@ -211,3 +211,11 @@ def _exact_or_tiny(number: arb, decimals: int) -> Fraction | None:
     if mantissa and mantissa.bit_length() + exponent < -bits_for(decimals) - 4096:
         return None
     return to_fraction(number)
+
+
+def log_size(value: Value) -> float:
+    """Return log10 |value| at any magnitude, or nan unless it stands well clear of its error."""
+    square = Fraction(value.re) ** 2 + Fraction(value.im or 0) ** 2
+    if square <= 9 * Fraction(value.radius) ** 2:
+        return math.nan
+    return (math.log10(square.numerator) - math.log10(square.denominator)) / 2

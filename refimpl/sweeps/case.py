@@ -22,7 +22,7 @@ _DEFAULT_DIGITS = 16
 
 
 @dataclass(frozen=True)
-class Case:
+class SweepCase:
     """A `name`, and `settings` with one value for each key. They are JSON data, so they travel."""
 
     name: str

@@ -16,7 +16,7 @@ from typing import Any
 
 from refimpl.errors import InputError
 from refimpl.limits import memory_budget
-from refimpl.sweeps.case import Case
+from refimpl.sweeps.case import SweepCase
 from refimpl.sweeps.local import ATTEMPTS, Ask, Replies
 from refimpl.sweeps.process import Process
 from refimpl.sweeps.worker import Message
@@ -44,10 +44,10 @@ def require_cluster(address: str) -> None:
         )
 
 
-def run(cases: Sequence[Case], request: Ask, address: str, wait: float) -> Replies:
+def run(cases: Sequence[SweepCase], request: Ask, address: str, wait: float) -> Replies:
     """Yield each case's reply as it comes. Dask itself repeats the case of a worker that dies."""
     with _connection(address, min(wait, CONNECT_SECONDS)) as client:
-        waiting, running = iter(cases), dict[Any, Case]()
+        waiting, running = iter(cases), dict[Any, SweepCase]()
         for _ in cases:
             finished = None
             while finished is None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from refimpl.errors import BogomolnyError, InputError
 from refimpl.files import atomic_write
-from refimpl.sweeps.case import Case
+from refimpl.sweeps.case import SweepCase
 from refimpl.tables import load
 
 SUMMARY = "summary.csv"
@@ -27,7 +27,7 @@ def create(folder: Path) -> None:
         raise InputError(f"the folder {folder} is read-only: choose another")
 
 
-def finished_table(folder: Path, case: Case) -> Any | None:
+def finished_table(folder: Path, case: SweepCase) -> Any | None:
     """Return the case's table if it is there, intact, and just what the case asks for."""
     path = folder / case.file_name
     try:
@@ -37,7 +37,7 @@ def finished_table(folder: Path, case: Case) -> Any | None:
     return table if case.matches(table) else None
 
 
-def store(folder: Path, case: Case, content: bytes) -> Any:
+def store(folder: Path, case: SweepCase, content: bytes) -> Any:
     """Write a table, read it back, and return it."""
     path = folder / case.file_name
     if path.is_symlink() or path.is_file():

@@ -19,7 +19,7 @@ from refimpl.errors import InputError, LimitError
 from refimpl.files import PathLike
 from refimpl.problem import as_pair
 from refimpl.sweeps import axes, names
-from refimpl.sweeps.case import METHODS, PLACEMENTS, Case
+from refimpl.sweeps.case import METHODS, PLACEMENTS, SweepCase
 
 VERSION = 1
 MAX_BYTES = 1_000_000
@@ -33,7 +33,7 @@ _ALTERNATIVES = (PLACEMENTS, ("epsilon", "area"))
 Settings = Mapping[str, Any]
 
 
-def read_job(job: PathLike | Settings) -> list[Case]:
+def read_job(job: PathLike | Settings) -> list[SweepCase]:
     """Return the cases of a TOML file, or of a mapping of the same form, in the order written."""
     if isinstance(job, Mapping):
         return _cases(job)
@@ -85,7 +85,7 @@ def _explained(error: Exception, lines: list[str]) -> str:
     )
 
 
-def _cases(document: Settings) -> list[Case]:
+def _cases(document: Settings) -> list[SweepCase]:
     _require_version(document.get("version", VERSION))
     defaults = {key: value for key, value in document.items() if key not in ("version", "case")}
     _require_keys(defaults, also=("version", "case"))
@@ -96,7 +96,7 @@ def _cases(document: Settings) -> list[Case]:
     if not entries or not (defaults or "case" in document):
         raise InputError("the job has no case: docs/sweeps.md has an example")
     axes.require_few(len(entries))
-    cases: list[Case] = []
+    cases: list[SweepCase] = []
     for position, entry in enumerate(entries, 1):
         with _within(f"case {position}"):
             _require_keys(entry)
@@ -155,7 +155,7 @@ def _inherit(defaults: Settings, entry: Settings) -> dict[str, Any]:
     return {key: merged[key] for key in merged.keys() - unused - {"name"}}
 
 
-def _expanded(name: str, settings: Settings, so_far: int) -> Iterator[Case]:
+def _expanded(name: str, settings: Settings, so_far: int) -> Iterator[SweepCase]:
     """Yield a case for every combination of the values."""
     choices: dict[str, list[Any]] = {}
     for key in filter(settings.__contains__, _KEYS):
@@ -165,7 +165,7 @@ def _expanded(name: str, settings: Settings, so_far: int) -> Iterator[Case]:
     varied = [key for key in _NUMBERS if axes.is_axis(settings.get(key))]
     for combination in itertools.product(*choices.values()):
         chosen = dict(zip(choices, combination, strict=True))
-        yield Case(names.with_values(name, {key: chosen[key] for key in varied}), chosen)
+        yield SweepCase(names.with_values(name, {key: chosen[key] for key in varied}), chosen)
 
 
 def _choices(key: str, setting: Any) -> list[Any]:
@@ -189,7 +189,7 @@ def _pair(key: str, item: Any) -> list[str]:
     raise InputError("each entry must be a pair in brackets of its own, as in [[0.35, 0.5]]")
 
 
-def _require_distinct(cases: list[Case]) -> None:
+def _require_distinct(cases: list[SweepCase]) -> None:
     seen = set()
     for case in cases:
         if (folded := case.name.casefold()) in seen:  # as some file systems compare names

@@ -11,12 +11,12 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from refimpl.limits import memory_budget
-from refimpl.sweeps.case import Case
+from refimpl.sweeps.case import SweepCase
 from refimpl.sweeps.process import Process
 from refimpl.sweeps.worker import Message
 
-Replies = Generator[tuple[Case, Message], None, None]
-Ask = Callable[[Case], Message]
+Replies = Generator[tuple[SweepCase, Message], None, None]
+Ask = Callable[[SweepCase], Message]
 
 ATTEMPTS = 3
 
@@ -32,7 +32,7 @@ def usable_cores() -> int:
     return cores or 1
 
 
-def run(cases: Sequence[Case], request: Ask, workers: int | None) -> Replies:
+def run(cases: Sequence[SweepCase], request: Ask, workers: int | None) -> Replies:
     """Yield each case's reply as it comes.
 
     The processes share the memory budget equally. A case that does not fit in its share, or whose
@@ -52,10 +52,10 @@ def run(cases: Sequence[Case], request: Ask, workers: int | None) -> Replies:
         cases, width = again, 1
 
 
-def _round(cases: Sequence[Case], request: Ask, width: int, share: float) -> Replies:
+def _round(cases: Sequence[SweepCase], request: Ask, width: int, share: float) -> Replies:
     idle: queue.SimpleQueue[Process] = queue.SimpleQueue()
 
-    def ask(case: Case) -> tuple[Case, Message]:
+    def ask(case: SweepCase) -> tuple[SweepCase, Message]:
         process = idle.get()
         try:
             return case, process.ask(request(case))

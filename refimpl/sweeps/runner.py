@@ -15,7 +15,7 @@ from refimpl.files import PathLike
 from refimpl.limits import whole_number
 from refimpl.progress import meter
 from refimpl.sweeps import cluster, local, summary
-from refimpl.sweeps.case import Case
+from refimpl.sweeps.case import SweepCase
 from refimpl.sweeps.folder import create, finished_table, store
 from refimpl.sweeps.job import read_job
 from refimpl.sweeps.results import Outcome, Status, Sweep
@@ -108,11 +108,11 @@ def _collect(replies: local.Replies, record: _Record, count: int, progress: bool
 class _Record:
     """The outcome of every case so far."""
 
-    def __init__(self, folder: Path, cases: list[Case]) -> None:
+    def __init__(self, folder: Path, cases: list[SweepCase]) -> None:
         self.folder, self.cases = folder, cases
         self.outcomes: dict[str, Outcome] = {}
 
-    def survey(self, case: Case) -> None:
+    def survey(self, case: SweepCase) -> None:
         try:
             case.validate()
         except BogomolnyError as error:
@@ -121,10 +121,10 @@ class _Record:
             table = finished_table(self.folder, case)
             self._set(case, "pending" if table is None else "skipped", table)
 
-    def having(self, *statuses: Status) -> list[Case]:
+    def having(self, *statuses: Status) -> list[SweepCase]:
         return [case for case in self.cases if self.outcomes[case.name].status in statuses]
 
-    def request(self, case: Case) -> Message:
+    def request(self, case: SweepCase) -> Message:
         """Ask for a case. If it has a table, that is being rechecked, and goes along."""
         path = self.outcomes[case.name].path
         try:
@@ -132,7 +132,7 @@ class _Record:
         except OSError:
             return request_for(case, None)
 
-    def receive(self, case: Case, reply: Message) -> None:
+    def receive(self, case: SweepCase, reply: Message) -> None:
         if reply["status"] == "computed":
             try:
                 table = store(self.folder, case, reply["table"].encode("latin-1"))
@@ -145,7 +145,7 @@ class _Record:
         for text in reply.get("warnings", ()):
             warnings.warn(f"{case.name}: {text}", stacklevel=4)
 
-    def _set(self, case: Case, status: Status, table: Any = None, message: str = "") -> None:
+    def _set(self, case: SweepCase, status: Status, table: Any = None, message: str = "") -> None:
         row, path = summary.describe(case) | {"status": status, "message": message}, None
         if table is not None:
             row |= summary.measure(table) | {"status": "done", "file": case.file_name}

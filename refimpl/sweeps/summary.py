@@ -11,9 +11,9 @@ from typing import Any
 from refimpl.errors import BogomolnyError
 from refimpl.problem import Real, Series
 from refimpl.problem.value import decimal_text, error_text
-from refimpl.sweeps.case import Case
+from refimpl.storage.delimited import save_rows
+from refimpl.sweeps.case import SweepCase
 from refimpl.sweeps.folder import SUMMARY, set_aside
-from refimpl.tables.delimited import save_rows
 
 _INPUTS = ("flux", "aspect", "angle", "separation", "distance", "epsilon", "area")
 _SETTINGS = ("order", "modes", "digits", "method")
@@ -23,7 +23,7 @@ COLUMNS = ("name", "status", "kind", *_INPUTS, *_SETTINGS, *_RESULTS, "problem",
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?")
 
 
-def describe(case: Case) -> dict[str, str]:
+def describe(case: SweepCase) -> dict[str, str]:
     """Return the cells that say what a case asks for."""
     known = dict(case.settings) | {"digits": case.digits}
     cells = {"name": case.name, "kind": case.kind}

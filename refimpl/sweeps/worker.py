@@ -26,13 +26,13 @@ from typing import Any
 
 from refimpl._version import __version__
 from refimpl.errors import BogomolnyError, InputError, LimitError
-from refimpl.sweeps.case import Case
+from refimpl.sweeps.case import SweepCase
 from refimpl.tables import verify
 
 Message = dict[str, Any]
 
 
-def request_for(case: Case, stored: str | None) -> Message:
+def request_for(case: SweepCase, stored: str | None) -> Message:
     """Return the request that asks for a case."""
     settings = dict(case.settings)
     return {"name": case.name, "settings": settings, "version": __version__, "stored": stored}
@@ -67,7 +67,7 @@ def _attempt(request: Message) -> Message:
             with suppress(InputError):
                 if verify(path):
                     return {"status": "skipped"}
-        Case(request["name"], request["settings"]).compute(path)
+        SweepCase(request["name"], request["settings"]).compute(path)
         return {"status": "computed", "table": path.read_bytes().decode("latin-1")}
 
 

@@ -1,39 +1,36 @@
-"""Storing, loading and verifying results. docs/tables.md describes the formats.
+"""Loading and verifying stored results. docs/tables.md describes the formats.
 
-Each kind of table has a module here with the same four members: `VERSION`, `save(result, path)`,
-`decode(document)` and `verify(result, progress)`.
+A result writes itself. To read it, each kind has a module `<kind>_table` here, with the same three
+members: `VERSION`, `decode(document)` and `verify(result, progress)`.
 """
 
 from __future__ import annotations
 
+import pkgutil
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 from refimpl.errors import BogomolnyError, ChecksumError, InputError
 from refimpl.files import PathLike
-from refimpl.tables.envelope import read_document
-from refimpl.tables.verdict import Verdict
+from refimpl.storage.envelope import read_document
+from refimpl.storage.verdict import Verdict
 
-__all__ = ["Verdict", "load", "save", "verify"]
+__all__ = ["Verdict", "load", "verify"]
 
-_KINDS = ("series", "solution", "report")
+_KINDS = {
+    module.name.removesuffix("_table").replace("_", "-"): f"{__name__}.{module.name}"
+    for module in pkgutil.iter_modules(__path__)
+    if module.name.endswith("_table")
+}
 
 
 def _format(kind: str) -> ModuleType:
-    return import_module(f"{__name__}.{kind}_table")
+    return import_module(_KINDS[kind])
 
 
 def _newest_version(kind: str) -> int:
     return int(_format(kind).VERSION) if kind in _KINDS else 0
-
-
-def save(result: Any, path: PathLike) -> None:
-    """Store a `Series` or a `Solution` atomically. The suffix of `path` can select an export."""
-    kind = type(result).__name__.lower()
-    if kind not in _KINDS:
-        raise InputError(f"a {type(result).__name__} cannot be stored: give a Series or a Solution")
-    _format(kind).save(result, path)
 
 
 def _read(path: PathLike) -> tuple[ModuleType, Any]:

@@ -1,21 +1,14 @@
-"""The stored form of a command's report: its JSON output, inside the common envelope."""
+"""Reading a command's stored report: its JSON output, inside the common envelope."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 from refimpl.errors import InputError
-from refimpl.files import PathLike
-from refimpl.tables.envelope import write_document
-from refimpl.tables.verdict import Verdict
+from refimpl.storage.envelope import REPORT_VERSION
+from refimpl.storage.verdict import Verdict
 
-VERSION = 1
-
-
-def save(report: Mapping[str, Any], path: PathLike) -> None:
-    """Store a report, whose "command" names its maker."""
-    write_document(path, "report", VERSION, report)
+VERSION = REPORT_VERSION
 
 
 def decode(document: dict[str, Any]) -> dict[str, Any]:

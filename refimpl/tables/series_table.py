@@ -1,95 +1,20 @@
-"""The stored form of a `Series`, its CSV export, and its verification. See docs/tables.md."""
+"""Reading a stored `Series`, and verifying it. See docs/tables.md."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpz
-
-from refimpl.errors import InputError, LimitError
-from refimpl.files import PathLike
+from refimpl.errors import InputError
 from refimpl.fourier import expand
-from refimpl.limits import MAX_DIGITS, MAX_ORDER, MAX_ROWS, whole_number
+from refimpl.limits import MAX_DIGITS, MAX_ORDER, whole_number
 from refimpl.problem import Mode, Problem, Series, Term, Value
-from refimpl.problem.value import decimal_of, decimal_text, error_text
-from refimpl.tables.delimited import is_csv, save_rows
-from refimpl.tables.envelope import write_document
-from refimpl.tables.verdict import Verdict
+from refimpl.problem.decimals import read_radius, read_units
+from refimpl.problem.series import CONVENTIONS, VERSION
+from refimpl.problem.value import decimal_of, error_text
+from refimpl.storage.verdict import Verdict
 
-VERSION = 1
-
-#: Part of the format: changing a word needs a new version.
-CONVENTIONS = {
-    "source": "González-Arroyo and Ramos, hep-th/0404022",
-    "point": "x = u e1 + v e2; e1 = (l1, 0); e2 = l2 (cos angle, sin angle); aspect = l2/l1",
-    "epsilon": "area = 4 pi flux / (1 - epsilon)",
-    "fields": "|phi|^2 = N2 exp(-2h) |chi|^2; B = (1 - |phi|^2)/2; mean |chi|^2 = 1; mean h = 0",
-    "series": "N2 = sum A_k epsilon^k; h = sum h^(k)_n epsilon^k exp(2 pi i (n1 u + n2 v))",
-    "rows": "[n1, n2, re, im] for n > (0, 0); h_-n is the conjugate; a mode not listed is 0",
-    "errors": "h_error bounds |stored - true| for each mode covered, listed or not",
-}
-
-_DECIMAL = re.compile(r"(-?[0-9]+)(?:\.([0-9]+))?(?:e([+-]?[0-9]{1,6}))?")
-
-
-def require_listable(order: int, modes: int) -> None:
-    """Refuse a window too large for the flat forms, which have a row for every mode."""
-    if (count := order * (2 * modes + 1) ** 2) > MAX_ROWS:
-        raise LimitError(
-            f"listing every mode up to {modes} takes {count:,} rows, and the limit is "
-            f"{MAX_ROWS:,}: give a smaller --modes, or store the table with -o FILE.json"
-        )
-
-
-def rows(series: Series) -> Iterator[tuple[object, ...]]:
-    """Yield the CSV form: a header, each A_k, then each mode of each h^(k)."""
-    yield "quantity", "order", "n1", "n2", "re", "im", "error", "bound"
-    for order, term in enumerate(series.terms, 1):
-        value, error = term.A.to_dict().values()
-        yield "A", order, "", "", value, "", error, series.bound
-    for order, n1, n2, h in series.coefficients():
-        yield "h", order, n1, n2, *h.to_dict().values(), series.bound
-
-
-def header(series: Series) -> dict[str, Any]:
-    """Return everything about a series but its coefficients."""
-    return {
-        "problem": series.problem.to_dict(),
-        "method": series.method,
-        "bound": series.bound,
-        "order": series.order,
-        "digits": series.digits,
-        "modes": series.modes,
-        "complete": series.complete,
-        "details": dict(series.details),
-    }
-
-
-def save(series: Series, path: PathLike) -> None:
-    """Store the series, or export it as CSV if the name says so."""
-    if is_csv(path):
-        require_listable(series.order, series.modes)
-        save_rows(path, rows(series))
-        return
-
-    def text(units: int) -> str:
-        return decimal_text(decimal_of(units, series.digits)) if units else "0"
-
-    terms = [
-        {
-            "order": order,
-            "A": term.A.to_dict(),
-            "h_error": error_text(term.h_error),
-            "h": [[*mode, *map(text, term.h[mode])] for mode in sorted(term.h)],
-        }
-        for order, term in enumerate(series.terms, 1)
-    ]
-    body = header(series) | {"conventions": CONVENTIONS, "terms": terms}
-    write_document(path, "series", VERSION, body)
+__all__ = ["VERSION", "decode", "verify"]
 
 
 def decode(document: dict[str, Any]) -> Series:
@@ -124,23 +49,6 @@ def decode(document: dict[str, Any]) -> Series:
 
 def _is_listable(mode: Mode, reach: int) -> bool:
     return all(type(n) is int and abs(n) <= reach for n in mode) and mode > (0, 0)
-
-
-def read_units(text: str, digits: int) -> int:
-    """Read a decimal string as a whole number of 10^-digits."""
-    if text == "0":
-        return 0
-    if match := _DECIMAL.fullmatch(text):
-        whole, part, exponent = match[1], match[2] or "", int(match[3] or 0)
-        if 0 <= (padding := digits + exponent - len(part)) <= digits:
-            return int(fmpz(whole + part + "0" * padding))
-    raise InputError(f"{text[:30]!r} is not a number with {digits} decimals")
-
-
-def read_radius(text: str) -> Decimal:
-    if not _DECIMAL.fullmatch(text) or text.startswith("-"):
-        raise InputError(f"{text[:30]!r} is not an error bound")
-    return Decimal(text)
 
 
 def verify(stored: Series, progress: bool) -> Verdict:

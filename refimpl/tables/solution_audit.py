@@ -12,17 +12,17 @@ from refimpl.fields.certificate import Certificate, certify
 from refimpl.fields.observables import INTEGRALS, integrals, proved_digits
 from refimpl.fields.pointwise import FIELDS
 from refimpl.fields.readout import Point, Readout
-from refimpl.fields.solution import Solution
+from refimpl.fields.solution import Solution, readout_of
 from refimpl.fields.solver import solve
 from refimpl.limits import MAX_DIGITS
 from refimpl.precision import to_ball, working_precision
 from refimpl.problem import Value
 from refimpl.problem.value import decimal_of, error_text
 from refimpl.progress import meter
-from refimpl.tables.verdict import Verdict
+from refimpl.storage.verdict import Verdict
 
 
-def audit(stored: Solution, progress: bool) -> Verdict:
+def verify(stored: Solution, progress: bool) -> Verdict:
     """Solve again by Newton's method and compare, then prove the stored bounds again."""
     digits = min(stored.digits + 3, MAX_DIGITS)
     fresh = solve(stored.problem, stored.epsilon, digits, progress=progress)
@@ -33,10 +33,11 @@ def audit(stored: Solution, progress: bool) -> Verdict:
         compared += 1
     if fault := _distant_mode(stored, fresh) or _unproved_bound(stored, progress):
         return Verdict(False, compared, fault)
-    compared += 1 + len(stored._candidate.modes)
+    readout = readout_of(stored)
+    compared += 1 + len(readout.candidate.modes)
     reason = (
         f"the checksum holds, {compared} values lie within their errors of a new computation, and "
-        f"the stored modes are proved again to be within {error_text(stored._proof.distance)}"
+        f"the stored modes are proved again to be within {error_text(readout.proof.distance)}"
     )
     return Verdict(True, compared, reason)
 
@@ -54,10 +55,12 @@ def _printed_values(
 
 def _distant_mode(stored: Solution, fresh: Solution) -> str | None:
     """Name a mode of ln 𝒩² − 2h that differs by more than the two bounds together."""
-    old, new = stored._candidate, fresh._candidate
+    old, new = readout_of(stored).candidate, readout_of(fresh).candidate
     decimals = max(old.decimals, new.decimals)
     a, b = 10 ** (decimals - old.decimals), 10 ** (decimals - new.decimals)
-    allowed = (Fraction(stored._proof.distance) + Fraction(fresh._proof.distance)) * 10**decimals
+    allowed = (
+        Fraction(readout_of(stored).proof.distance) + Fraction(readout_of(fresh).proof.distance)
+    ) * 10**decimals
     if abs(old.nu_units * a - new.nu_units * b) > allowed:
         return "nu = ln(N2/ε) is not within its error of a new computation"
     # The distance bounds each mode of 2εη. Rounding ε is harmless, since the proof comes next.
@@ -71,7 +74,7 @@ def _distant_mode(stored: Solution, fresh: Solution) -> str | None:
 
 def _unproved_bound(stored: Solution, progress: bool) -> str | None:
     """Say what fails when the stored modes are certified afresh."""
-    candidate, claimed = stored._candidate, stored._proof
+    candidate, claimed = readout_of(stored).candidate, readout_of(stored).proof
     if proved_digits(candidate, claimed) < stored.digits - 1e-9:
         return f"its bound of {error_text(claimed.distance)} does not give {stored.digits} digits"
     try:
@@ -96,10 +99,10 @@ def _unproved_value(stored: Solution, proof: Certificate) -> str | None:
     Agreeing with a new computation cannot show that an error below that one's own is too small.
     `proof` has no slack, so its enclosures lie inside those that were stored.
     """
-    readout = Readout(stored._candidate, proof, stored.digits)
+    readout = Readout(readout_of(stored).candidate, proof, stored.digits)
     precisions = [2 * bits for bits in readout.precisions()]
     with working_precision(precisions[0]):
-        for name, ball in integrals(stored._candidate, proof).items():
+        for name, ball in integrals(readout_of(stored).candidate, proof).items():
             if not _covers(getattr(stored, name), ball):
                 return f"the modes do not prove that {name} is {getattr(stored, name)}"
     for point in stored.points:

@@ -4,8 +4,8 @@ Points are exact pairs (u, v), as fractions of the periods. Every result is a `V
 error of at most 10^-digits.
 """
 
+from refimpl.theta.divisor import coefficients, constant_v, meets_centre_of_mass, shift, zeros
 from refimpl.theta.functions import chi, density_mode, eta, eta_s, transition
-from refimpl.theta.moduli import coefficients, constant_v, meets_centre_of_mass, shift, zeros
 
 __all__ = [
     "chi",

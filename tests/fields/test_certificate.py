@@ -40,7 +40,7 @@ def spoiled(candidate, mode, size):
 
 @pytest.mark.parametrize("mode", [None, (1, 0), (2, -3), (0, 30)])
 def test_a_spoiled_candidate_still_encloses_every_quantity(truth, mode):
-    candidate = spoiled(truth._candidate, mode, "1e-8")
+    candidate = spoiled(truth._readout.candidate, mode, "1e-8")
     proof = certify(candidate, 10, ignore)
     error = Decimal("1e-8") if mode is None else Decimal("2.4e-8")  # 4ε times the change
     assert error <= proof.distance <= error * (10_000 if mode == (0, 30) else 200)
@@ -72,7 +72,7 @@ def test_a_spoiled_candidate_still_encloses_every_quantity(truth, mode):
 def test_the_residual_bound_holds_between_grid_points():
     """The oracle is θ1 from mpmath, with a candidate of five modes on the square."""
     mp = mpmath.MPContext()
-    exact = solve(Problem(), "0.5", 6)._candidate
+    exact = solve(Problem(), "0.5", 6)._readout.candidate
     kept = {n: units for n, units in exact.modes.items() if n[0] ** 2 + n[1] ** 2 <= 4}
     candidate = replace(exact, modes=kept)
     unit, largest = mp.mpf(10) ** -candidate.decimals, 0
@@ -91,12 +91,12 @@ def test_the_residual_bound_holds_between_grid_points():
 
 def test_a_useless_candidate_is_refused(truth):
     with pytest.raises(AccuracyError, match="too large"):
-        certify(spoiled(truth._candidate, None, 1), 4, ignore)
+        certify(spoiled(truth._readout.candidate, None, 1), 4, ignore)
 
 
 @pytest.mark.parametrize("axis", [0, 1])
 def test_the_tail_bound_covers_the_modes_of_the_density(truth, axis):
-    candidate, shape = truth._candidate, (80, 80)
+    candidate, shape = truth._readout.candidate, (80, 80)
     with working_precision(128):
         lines = equation.density_lines(candidate.torus, candidate.eta(), candidate.nu(), shape)
         moduli = abs(analyse(lines, shape, ignore)).astype(float)
@@ -108,7 +108,7 @@ def test_the_tail_bound_covers_the_modes_of_the_density(truth, axis):
 
 
 def test_the_tail_bound_covers_the_modes_of_chi(truth):
-    torus, (m1, m2) = truth._candidate.torus, indices((14, 14))
+    torus, (m1, m2) = truth._readout.candidate.torus, indices((14, 14))
     with working_precision(128):
         modes = np.frompyfunc(torus.level().density_mode, 2, 1)(*torus.given_mode(m1, m2))
         for reach in [(1, 1), (3, 6), (7, 4)]:

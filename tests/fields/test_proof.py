@@ -36,7 +36,7 @@ def precision():
 
 @pytest.fixture(scope="module")
 def candidate():
-    return solve(PROBLEM, "0.6", 5)._candidate
+    return solve(PROBLEM, "0.6", 5)._readout.candidate
 
 
 @pytest.fixture

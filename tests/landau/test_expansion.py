@@ -153,7 +153,7 @@ def test_the_callers_precision_is_neither_used_nor_changed():
 )
 def test_a_table_that_cannot_fit_is_refused_before_any_is_built(monkeypatch, options):
     monkeypatch.setenv("BOGOMOLNY_MEMORY_GB", "2")
-    monkeypatch.delattr("refimpl.landau.estimate.Table")
+    monkeypatch.delattr("refimpl.landau.estimate.ShellTable")
     with pytest.raises(LimitError, match=r"Landau levels .* would need about \S+ GB"):
         expand(Problem(3), **{"order": 5, "digits": 12} | options)
 

@@ -8,8 +8,8 @@ from refimpl import Problem
 from refimpl.landau import Basis
 from refimpl.landau.fixed import objects
 from refimpl.landau.operators import Operators
-from refimpl.landau.radial import Arithmetic
-from refimpl.landau.shells import Cutoffs, Layout, Table
+from refimpl.landau.radial import RadialArithmetic
+from refimpl.landau.shells import Cutoffs, Layout, ShellTable
 from refimpl.precision import working_precision
 
 
@@ -35,7 +35,9 @@ def test_contractions_match_plain_matrices(problem, fold):
         problem.flux,
         np.random.default_rng(0),
     )
-    table = Table(Layout(problem, cutoffs), Arithmetic("recurrence", 40), lambda share: None)
+    table = ShellTable(
+        Layout(problem, cutoffs), RadialArithmetic("recurrence", 40), lambda share: None
+    )
     with working_precision(cutoffs.bits):
         space = Operators(table, cutoffs)
         assert space.rotation.fold == fold

@@ -16,9 +16,9 @@ import pytest
 
 import refimpl
 from refimpl import InputError, Problem, sweep
+from refimpl.storage.envelope import checksum
 from refimpl.sweeps import process, worker
 from refimpl.sweeps.job import read_job
-from refimpl.tables.envelope import checksum
 
 JOB = {"name": "a", "order": 2, "digits": 10, "modes": 1, "aspect": [1, 2]}
 

@@ -9,7 +9,7 @@ import pytest
 from refimpl import InputError, Problem, load, series, verify
 from refimpl.files import atomic_write
 from refimpl.fourier import expand
-from refimpl.tables.envelope import checksum
+from refimpl.storage.envelope import checksum
 
 DATA = Path(__file__).parent.parent / "data"
 PAIR = Problem(zeros=[(0.2, "1/3"), (0.6, "sqrt(2)/2")], aspect=1.25, angle=70)

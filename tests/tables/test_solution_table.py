@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from refimpl import InputError, Problem, load, solve, verify
-from refimpl.tables.envelope import checksum
+from refimpl.storage.envelope import checksum
 
 DATA = Path(__file__).parents[1] / "data"
 

@@ -53,7 +53,7 @@ class PlaneRecipe(Recipe):
 
 
 def _rows(fluxes: Iterable[int], digits: int, progress: bool) -> Computed:
-    from refimpl.fields.radial import plane
+    from refimpl.plane_vortex import plane
 
     vortices = (plane(flux, digits, progress=progress) for flux in fluxes)
     return {(vortex.flux,): [real(vortex.core_slope), real(vortex.tail)] for vortex in vortices}

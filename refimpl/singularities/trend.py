@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from refimpl.fields.radius.sequences import Floats, Sequences
+from refimpl.singularities.sequences import Floats, Sequences
 
 LEAST_ORDER = 8
 

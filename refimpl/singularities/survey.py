@@ -14,13 +14,13 @@ import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
-from refimpl.fields.radius.sequences import Floats, Sequences, leading_parts
 from refimpl.fourier.density import density_of
 from refimpl.fourier.frame import Frame
 from refimpl.limits import require_memory
 from refimpl.precision import working_precision
 from refimpl.problem import Mode, Problem
 from refimpl.progress import Advance, meter
+from refimpl.singularities.sequences import Floats, Sequences, leading_parts
 from refimpl.theta.lowest_level import LowestLevel
 
 Shape = tuple[int, ...]

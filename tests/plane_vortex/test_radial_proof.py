@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import refimpl
 from refimpl import AccuracyError
-from refimpl.fields.radial import observables, proof, shooting
-from refimpl.fields.radial.taylor import OnlineProduct
+from refimpl.plane_vortex import observables, proof, shooting
+from refimpl.plane_vortex.taylor import OnlineProduct
 from refimpl.precision import to_ball, working_precision
 
 BITS = 90

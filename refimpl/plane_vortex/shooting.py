@@ -11,7 +11,7 @@ import math
 from flint import arb
 
 from refimpl.errors import AccuracyError
-from refimpl.fields.radial.taylor import Piece, exact_polynomial, expand
+from refimpl.plane_vortex.taylor import Piece, exact_polynomial, expand
 from refimpl.precision import current_bits, working_precision
 from refimpl.progress import Advance
 

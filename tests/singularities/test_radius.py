@@ -17,11 +17,11 @@ from scipy.special import binom
 import refimpl
 from refimpl import DivergenceWarning, InputError, LimitError, Problem, Value, fourier
 from refimpl.fields.radius import estimate_radius
-from refimpl.fields.radius.approximants import recurring_roots
-from refimpl.fields.radius.estimate import warn_if_divergent
-from refimpl.fields.radius.sequences import from_series
-from refimpl.fields.radius.survey import survey
 from refimpl.problem import Series, Term
+from refimpl.singularities.approximants import recurring_roots
+from refimpl.singularities.estimate import warn_if_divergent
+from refimpl.singularities.sequences import from_series
+from refimpl.singularities.survey import survey
 from validation.radii import TRIPLE, blow_up, fold, unsymmetric_fold
 
 PAIR = Problem(zeros=[(0.35, 0.5), (0.65, 0.5)])
@@ -122,7 +122,7 @@ def test_the_double_precision_run_matches_the_proved_series(problem):
 
 def test_rescaling_keeps_the_coefficients(monkeypatch):
     plain = survey(Problem(6), 40, progress=False)
-    monkeypatch.setattr("refimpl.fields.radius.survey._LARGEST", 100)
+    monkeypatch.setattr("refimpl.singularities.survey._LARGEST", 100)
     scaled = survey(Problem(6), 40, progress=False)
     assert scaled.scale < 0.6
     assert scaled.values / scaled.scale ** np.arange(1, 41) == pytest.approx(plain.values)

@@ -33,9 +33,12 @@ class Convergence:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the singularities in the ε plane, and return the Matplotlib axes."""
-        from refimpl.plots import singularities
+        from refimpl.drawing.decay import draw_disc
 
-        return singularities(self, ax=ax)
+        name = f"radius {self.radius} ± {self.uncertainty}"
+        points = [(complex(point), float(point.radius)) for point in self.singularities]
+        title = f"Convergence, estimated from {self.order} orders"
+        return draw_disc(self.radius, name, points, title, self.problem, ax)
 
     def __repr__(self) -> str:
         return (

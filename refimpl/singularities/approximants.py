@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from refimpl.fields.radius.sequences import Floats
+from refimpl.singularities.sequences import Floats
 
 Roots = NDArray[np.complex128]
 
@@ -27,14 +27,14 @@ _LOOSEST = 0.1  # the relative spread beyond which roots do not count as recurri
 
 
 @dataclass(frozen=True)
-class Cluster:
+class Sighting:
     """A point of the upper half plane, with a root of most approximants within `spread` of it."""
 
     centre: complex
     spread: float
 
 
-def recurring_roots(rows: Sequence[Floats], scale: float) -> list[Cluster]:
+def recurring_roots(rows: Sequence[Floats], scale: float) -> list[Sighting]:
     """Return the clusters of roots in ε, nearest the origin first, for rows of c_k · scale^k."""
     fits = [
         roots * scale
@@ -50,13 +50,13 @@ def recurring_roots(rows: Sequence[Floats], scale: float) -> list[Cluster]:
     centres = centres[(centres.imag >= 0) & (centres != 0)]
     distances = np.array([np.abs(centres[:, None] - roots).min(axis=1) for roots in fits])
     spreads = np.sort(distances, axis=0)[int(_QUORUM * len(fits))]
-    clusters: list[Cluster] = []
+    clusters: list[Sighting] = []
     for index in np.argsort(spreads / np.abs(centres)):
         centre, spread = complex(centres[index]), float(spreads[index])
         if spread > _LOOSEST * abs(centre):
             break
         if all(abs(centre - other.centre) > 2 * (spread + other.spread) for other in clusters):
-            clusters.append(Cluster(centre, spread))
+            clusters.append(Sighting(centre, spread))
     return sorted(clusters, key=lambda cluster: abs(cluster.centre))
 
 

@@ -6,13 +6,13 @@ import math
 import warnings
 
 from refimpl.errors import DivergenceWarning, InputError
-from refimpl.fields.radius.approximants import Cluster, recurring_roots
-from refimpl.fields.radius.result import Convergence, rounded_estimate
-from refimpl.fields.radius.sequences import Sequences, from_series
-from refimpl.fields.radius.survey import survey
-from refimpl.fields.radius.trend import LEAST_ORDER, Trend, trend_of
 from refimpl.limits import MAX_ORDER, whole_number
 from refimpl.problem import Problem, Series, Value, require_problem
+from refimpl.singularities.approximants import Sighting, recurring_roots
+from refimpl.singularities.result import Convergence, rounded_estimate
+from refimpl.singularities.sequences import Sequences, from_series
+from refimpl.singularities.survey import survey
+from refimpl.singularities.trend import LEAST_ORDER, Trend, trend_of
 
 _SAFETY = 20  # approximants share a bias, which can be ten times their spread
 _SHARPEST = 1e-9  # the least relative uncertainty that double precision supports
@@ -72,18 +72,18 @@ def _judge(problem: Problem, sequences: Sequences) -> Convergence:
     return Convergence(problem, order, float(size), float(size.radius), most < 1, tuple(points))
 
 
-def _uncertainty(cluster: Cluster) -> float:
+def _uncertainty(cluster: Sighting) -> float:
     return _SAFETY * cluster.spread + _SHARPEST * abs(cluster.centre)
 
 
-def _with_conjugate(cluster: Cluster) -> list[Value]:
+def _with_conjugate(cluster: Sighting) -> list[Value]:
     z, error = cluster.centre, _uncertainty(cluster)
     if z.imag <= error:
         return [rounded_estimate(z.real, error + z.imag)]
     return [rounded_estimate(image, error) for image in (z, z.conjugate())]
 
 
-def _is_credible(cluster: Cluster, trend: Trend, order: int) -> bool:
+def _is_credible(cluster: Sighting, trend: Trend, order: int) -> bool:
     """Reject the images of ε = 1, and singularities of the errors rather than of the series.
 
     The solution is analytic for 0 < ε < 1, so roots along the positive axis only mimic its end.
@@ -95,7 +95,7 @@ def _is_credible(cluster: Cluster, trend: Trend, order: int) -> bool:
     return not on_axis and not (outgrows and trend.of_errors < math.sqrt(abs(z) * trend.least))
 
 
-def _bracket(trend: Trend, nearest: Cluster | None, order: int) -> tuple[float, float, float]:
+def _bracket(trend: Trend, nearest: Sighting | None, order: int) -> tuple[float, float, float]:
     """Return the least, the likeliest and the largest radius. ε = 1 is singular, and caps them."""
     # Early orders can misjudge the rate of growth by half. And a singularity within 1/order of
     # ε = 1 would change no coefficient by more than a factor e.

@@ -12,14 +12,14 @@ from dataclasses import dataclass
 from flint import arb, arb_poly
 
 from refimpl.errors import AccuracyError
-from refimpl.fields.radial.taylor import Piece
+from refimpl.plane_vortex.taylor import Piece
 from refimpl.precision import working_precision
 
 _BOUND_BITS = 64
 
 
 @dataclass(frozen=True)
-class Certificate:
+class RadialProof:
     """Pieces that tile 0 ≤ r ≤ R, with what has been proved about them."""
 
     flux: int
@@ -70,7 +70,7 @@ def residual(piece: Piece, mismatch: arb) -> arb:
     return norm(polynomial) + abs(piece.step) * piece.ends[1] * mismatch
 
 
-def certify(flux: int, pieces: Sequence[Piece]) -> Certificate:
+def certify(flux: int, pieces: Sequence[Piece]) -> RadialProof:
     """Prove how far the pieces are from the vortex, and enclose its two constants."""
     _require_tiling(flux, pieces)
     core, reach = pieces[0], pieces[-1].ends[1]
@@ -101,7 +101,7 @@ def certify(flux: int, pieces: Sequence[Piece]) -> Certificate:
 
     slope = ((core.exponent[0] + plus_minus(error)) / 2).exp() / core.step**flux
     source_error = density_error + max(mismatch.abs_upper() for mismatch in mismatches)
-    return Certificate(flux, tuple(pieces), error, moment_error, source_error, slope, tail)
+    return RadialProof(flux, tuple(pieces), error, moment_error, source_error, slope, tail)
 
 
 def _jumps(inner: Piece, outer: Piece) -> tuple[arb, arb]:

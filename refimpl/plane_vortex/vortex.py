@@ -10,9 +10,9 @@ from flint import arb
 
 from refimpl.display import caption_of, html_table
 from refimpl.errors import AccuracyError, InputError, LimitError
-from refimpl.fields.radial import observables, shooting
-from refimpl.fields.radial.proof import Certificate, certify, plus_minus
 from refimpl.limits import MAX_DIGITS, MAX_FLUX, require_memory, whole_number
+from refimpl.plane_vortex import observables, shooting
+from refimpl.plane_vortex.proof import RadialProof, certify, plus_minus
 from refimpl.precision import bits_for, refine, working_precision
 from refimpl.problem import Bound, Real, RealLike, Value
 from refimpl.problem.value import decimal_of, error_text
@@ -54,7 +54,7 @@ class PlaneVortex:
     core_slope: Value
     tail: Value
     working_bits: int
-    _certificate: Certificate = field(compare=False)
+    _certificate: RadialProof = field(compare=False)
 
     bound: ClassVar[Bound] = "proved"
 

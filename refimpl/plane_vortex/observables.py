@@ -9,12 +9,12 @@ import math
 
 from flint import arb, arb_poly
 
-from refimpl.fields.radial.proof import Certificate, far_field, flux_beyond, norm, plus_minus
-from refimpl.fields.radial.taylor import Piece, expand, next_coefficient, scaled
+from refimpl.plane_vortex.proof import RadialProof, far_field, flux_beyond, norm, plus_minus
+from refimpl.plane_vortex.taylor import Piece, expand, next_coefficient, scaled
 from refimpl.precision import current_bits, working_precision
 
 
-def profile(certificate: Certificate, r: arb) -> tuple[arb, arb, arb]:
+def profile(certificate: RadialProof, r: arb) -> tuple[arb, arb, arb]:
     """Enclose |φ|, |φ|/r and a = r u'/2, for a ball r that holds a non-negative radius.
 
     A ball that straddles a knot gets the union of both sides.
@@ -34,7 +34,7 @@ def profile(certificate: Certificate, r: arb) -> tuple[arb, arb, arb]:
     return modulus, ratio, winding
 
 
-def _on_piece(certificate: Certificate, piece: Piece, r: arb) -> tuple[arb, arb, arb]:
+def _on_piece(certificate: RadialProof, piece: Piece, r: arb) -> tuple[arb, arb, arb]:
     x = piece.coordinate(r)
     regular = ((piece.exponent(x) + plus_minus(certificate.error)) / 2).exp()
     winding = (piece.moment()(x) + plus_minus(certificate.moment_error)) / 2
@@ -44,14 +44,14 @@ def _on_piece(certificate: Certificate, piece: Piece, r: arb) -> tuple[arb, arb,
     return ratio * r, ratio, winding
 
 
-def core_coefficients(certificate: Certificate, count: int) -> list[arb]:
+def core_coefficients(certificate: RadialProof, count: int) -> list[arb]:
     """Enclose D_1 … D_count, where r u'/2 = q + Σ D_s (r/2)^2s."""
     start = 2 * certificate.core_slope.log()
     exponent, _ = expand(arb(0), start, arb(0), 2 * certificate.flux, 2 * count + 1)
     return [exponent[2 * s] * (s * 4**s) for s in range(1, count + 1)]
 
 
-def transform(certificate: Certificate, p: arb) -> arb:
+def transform(certificate: RadialProof, p: arb) -> arb:
     """Formula (9): enclose Y(p) = ∫ B J0(p r) r dr / 2q, for an exact p."""
     flux, reach = certificate.flux, certificate.reach
     inside = sum((_hankel(piece, p) for piece in certificate.pieces), arb(0))

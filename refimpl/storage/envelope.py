@@ -15,6 +15,7 @@ from refimpl.files import PathLike, atomic_write
 from refimpl.limits import require_memory
 
 PREFIX = "bogomolny-torus/"
+REPORT_VERSION = 1
 _BYTES_IN_MEMORY_PER_BYTE = 15
 
 
@@ -45,6 +46,11 @@ def write_document(path: PathLike, kind: str, version: int, body: Mapping[str, A
     with atomic_write(path) as stream:
         stream.writelines(piece.encode("ascii") for piece in json_pieces(document))
         stream.write(b"\n")
+
+
+def write_report(path: PathLike, report: Mapping[str, Any]) -> None:
+    """Store a command's JSON output. Its key "command" names its maker."""
+    write_document(path, "report", REPORT_VERSION, report)
 
 
 def json_pieces(data: Any, indent: str = "") -> Iterator[str]:

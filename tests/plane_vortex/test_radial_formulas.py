@@ -14,7 +14,7 @@ from numpy.polynomial import Polynomial
 from scipy.special import i0, i1
 
 from refimpl import plane
-from refimpl.fields.radial import observables, proof, shooting, vortex
+from refimpl.plane_vortex import observables, proof, shooting, vortex
 from refimpl.precision import working_precision
 
 FLUX, BITS = 2, 90

@@ -1,0 +1,23 @@
+"""What a picture needs to know of a cell. This module does not load Matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """The rows of `periods` are e1 and e2. `zeros` maps each (u, v) to its multiplicity."""
+
+    periods: NDArray[np.float64]
+    zeros: Mapping[tuple[float, float], int]
+    epsilon: float
+    caption: str
+
+    def place(self, u: ArrayLike, v: ArrayLike) -> list[NDArray[np.float64]]:
+        """Return x and y of the points u e1 + v e2."""
+        return [np.multiply(u, e1) + np.multiply(v, e2) for e1, e2 in self.periods.T]

@@ -1,0 +1,1 @@
+"""Periodic functions in many digits."""
