@@ -11,14 +11,15 @@ from typing import Any
 import click
 
 from refimpl import golden
-from refimpl.cli.options import format_option, output_options
+from refimpl.cli.destinations import NameOrFile, format_option, output_options
 from refimpl.cli.output import columns, report, show
 from refimpl.errors import InputError
-from refimpl.files import same_file
+from refimpl.files import warn_if_misnamed
 from refimpl.golden.library import file_in, recipe_of
 from refimpl.limits import whole_number
 
-_names = click.argument("names", nargs=-1, metavar="[NAME]...")
+_TABLE = NameOrFile(golden.names)
+_names = click.argument("names", nargs=-1, type=_TABLE, metavar="[NAME]...")
 
 
 @click.group("golden", short_help="The installed reference tables, in plain text.")
@@ -41,6 +42,12 @@ def _chosen(patterns: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(name for found in matches for name in found))
 
 
+def _save(table: golden.GoldenTable, path: str) -> None:
+    table.save(path)
+    if not path.lower().endswith((".csv", ".json")):
+        warn_if_misnamed(path, "text", ".txt", "The suffixes that work are .txt, .csv and .json")
+
+
 @command.command("list", short_help="Name the tables, and say what each covers.")
 @_names
 @output_options
@@ -54,7 +61,7 @@ def list_tables(names: Sequence[str], style: str, output: str | None) -> None:
 
 
 @command.command("show", short_help="Print a table's header and its first rows.")
-@click.argument("name")
+@click.argument("name", type=_TABLE)
 @click.option("--rows", type=int, default=5, show_default=True, help="Rows of the text output.")
 @output_options
 def show_table(name: str, rows: int, style: str, output: str | None) -> None:
@@ -64,7 +71,7 @@ def show_table(name: str, rows: int, style: str, output: str | None) -> None:
     if hidden:
         lines[-hidden:] = [f"… and {hidden} more rows: `bogomolny golden export {name}` has all."]
     if output is not None:
-        table.save(output)
+        _save(table, output)
     data = table.to_dict()
     show(style, text="\n".join(lines), data=data, rows=[data["columns"], *data["rows"]])
 
@@ -90,12 +97,13 @@ def export(names: Sequence[str], output: str | None, style: str) -> None:
     elif len(tables) == 1 and not os.path.isdir(output) and not output.endswith(("/", os.sep)):
         if style != "text" and not output.lower().endswith(f".{style}"):
             raise InputError(f"a file's suffix decides its form: give one that ends in .{style}")
-        tables[0].save(output)
+        _save(tables[0], output)
         click.echo(f"Wrote {output}.")
     else:
         suffix = ".txt" if style == "text" else f".{style}"
-        for table in tables:
-            table.save(file_in(output, recipe_of(table.name).name, suffix))
+        paths = [file_in(output, recipe_of(table.name).name, suffix) for table in tables]
+        for table, path in zip(tables, paths, strict=True):
+            table.save(path)
         click.echo(f"Wrote {len(tables)} table{'s' * (len(tables) > 1)} to {output}.")
 
 
@@ -109,8 +117,6 @@ def verify(names: Sequence[str], full: bool, style: str, output: str | None) -> 
     A NAME may also be an exported text file. The exit status is 1 if any table fails.
     """
     chosen, results = _chosen(names), []
-    if output is not None and any(same_file(name, output) for name in chosen):
-        raise InputError("-o names a table being verified: store the report elsewhere")
     for name in chosen:
         verdict = golden.verify(name, full=full, progress=True)
         results.append({"name": name, **asdict(verdict)})
@@ -131,8 +137,11 @@ def regenerate(names: Sequence[str], output: str | None, style: str) -> None:
     \b
     bogomolny golden regenerate elements field-square-0.5 -o fresh
     """
-    results = []
-    for name in [recipe_of(name).name for name in _chosen(names)]:
+    chosen, results = [recipe_of(name).name for name in _chosen(names)], []
+    if output is not None:
+        for name in chosen:
+            file_in(output, name)  # refuses now what could not be written later
+    for name in chosen:
         try:
             installed = golden.load(name)  # first, as the folder may be the package's own
         except InputError:

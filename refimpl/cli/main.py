@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-import io
-import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 import click
 
 from refimpl._version import __version__
+from refimpl.cli import console
+from refimpl.cli.destinations import guarded
 from refimpl.errors import BogomolnyError
+from refimpl.files import write_error
 
 # Each is the `command` of the module of that name, imported only when it is called.
-COMMANDS = (
-    "series",
-    "solve",
-    "verify",
-    "crosscheck",
-    "exact",
-    "convergence",
-    "plane",
-    "check",
-    "golden",
-    "sweep",
-    "element",
-    "cancellation",
-    "plot",
+TASKS = {
+    "Compute the fields": ("solve", "series", "plane", "exact", "convergence"),
+    "Follow motion and vibration": ("metric", "geodesic", "scatter", "vibrations"),
+    "Test your own code": ("check", "golden", "element", "cancellation"),
+    "Make, confirm and draw tables": ("sweep", "verify", "crosscheck", "plot"),
+}
+COMMANDS = tuple(
+    name for names in TASKS.values() for name in names if find_spec(f"refimpl.cli.{name}")
 )
 
 
@@ -43,33 +41,64 @@ class _Group(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            return None
-        command: click.Command = import_module(f"refimpl.cli.{cmd_name}").command
-        return command
+        return _command(cmd_name) if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, COMMANDS))
+        for task, names in TASKS.items():
+            rows = [
+                (name.ljust(width), _command(name).get_short_help_str(formatter.width - width - 6))
+                for name in names
+                if name in COMMANDS
+            ]
+            if rows:
+                with formatter.section(task):
+                    formatter.write_dl(rows)
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):  # a legacy code page cannot spell ε
-                stream.reconfigure(errors="backslashreplace")
-        return super().main(*args, **kwargs)
+        console.prepare()
+        try:
+            return super().main(*args, **kwargs)
+        except OSError:  # standard error failed too, so the status alone can tell
+            console.abandon(sys.stderr)
+            sys.exit(Refusal.exit_code)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _explaining_failures():  # the help is printed here
+            return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
+        with _explaining_failures(), warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return super().invoke(ctx)
+
+
+def _command(name: str) -> click.Command:
+    return guarded(import_module(f"refimpl.cli.{name}").command)
+
+
+@contextmanager
+def _explaining_failures() -> Iterator[None]:
+    """Turn a failure into one line and a status. That is never 1, which is a failed comparison."""
+    try:
         try:
-            with warnings.catch_warnings():
-                warnings.showwarning = _show_warning
-                return super().invoke(ctx)
-        except BogomolnyError as error:
-            raise Refusal(str(error)) from None
-        except MemoryError:
-            raise Refusal("the machine ran out of memory: ask for less") from None
-        except BrokenPipeError:
-            # The reader left early, as `head` does. Status 1 would look like a failed comparison.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            ctx.exit(141)
-        except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            ctx.exit(130)
+            yield
+        finally:
+            sys.stdout.flush()
+    except BogomolnyError as error:
+        raise Refusal(str(error)) from None
+    except MemoryError:
+        raise Refusal("the machine ran out of memory: ask for less") from None
+    except BrokenPipeError:  # the reader left early, as `head` does
+        console.abandon(sys.stdout)
+        raise click.exceptions.Exit(141) from None
+    except OSError as error:
+        console.abandon(sys.stdout)
+        cause = error if error.filename else write_error("the output", error)
+        raise Refusal(str(cause)) from None
+    except KeyboardInterrupt:
+        click.echo("Interrupted.", err=True)
+        raise click.exceptions.Exit(130) from None
 
 
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:

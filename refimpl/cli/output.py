@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from refimpl.cli.console import spelled
 from refimpl.display import aligned
 from refimpl.storage.delimited import Rows, is_csv, save_rows, write_rows
 from refimpl.storage.envelope import json_pieces, write_report
@@ -39,5 +40,6 @@ def report(
 
 
 def columns(rows: Sequence[Sequence[object]]) -> str:
-    """Lay rows out as left-aligned columns."""
-    return "\n".join(aligned(rows))
+    """Lay rows out as left-aligned columns, which stay aligned where symbols are spelled out."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return "\n".join(aligned([[spelled(str(cell), encoding) for cell in row] for row in rows]))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from refimpl.cli.options import format_option
+from refimpl.cli.destinations import format_option
 from refimpl.cli.output import columns, show
 from refimpl.sweeps import Sweep, summary, sweep
 

@@ -6,10 +6,8 @@ from dataclasses import asdict
 
 import click
 
-from refimpl.cli.options import output_options
+from refimpl.cli.destinations import output_options
 from refimpl.cli.output import report
-from refimpl.errors import InputError
-from refimpl.files import same_file
 from refimpl.tables import verify
 
 
@@ -19,14 +17,12 @@ from refimpl.tables import verify
 def command(file: str, style: str, output: str | None) -> None:
     """Check FILE's checksum, then compute it again and compare every value.
 
-    FILE is a table stored by `series -o` or `solve -o`. The exit status is 1 if its contents have
-    changed or are wrong, and 2 if it cannot be read as a table.
+    FILE is a result stored with -o FILE.json, as by `series` or `solve`. The exit status is 1 if
+    its contents have changed or are wrong, and 2 if it cannot be read as a table.
 
     \b
     bogomolny verify table.json
     """
-    if output is not None and same_file(file, output):
-        raise InputError("-o names the table being verified: store the report elsewhere")
     verdict = verify(file, progress=True)
     data = asdict(verdict)
     text = f"{'Passed' if verdict else 'FAILED'}: {verdict.reason}."

@@ -7,16 +7,19 @@ import json
 import os
 import platform
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from refimpl._version import __version__
 from refimpl.errors import ChecksumError, InputError
-from refimpl.files import PathLike, atomic_write
+from refimpl.files import PathLike, atomic_write, warn_if_misnamed
 from refimpl.limits import require_memory
+from refimpl.storage.delimited import is_csv
 
 PREFIX = "bogomolny-torus/"
 REPORT_VERSION = 1
 _BYTES_IN_MEMORY_PER_BYTE = 15
+_SUFFIXES = "The suffixes that work are .json and .csv, and .npz for fields such as `solve` gives"
 
 
 def checksum(document: Mapping[str, Any]) -> str:
@@ -46,6 +49,7 @@ def write_document(path: PathLike, kind: str, version: int, body: Mapping[str, A
     with atomic_write(path) as stream:
         stream.writelines(piece.encode("ascii") for piece in json_pieces(document))
         stream.write(b"\n")
+    warn_if_misnamed(path, "JSON", ".json", _SUFFIXES)
 
 
 def write_report(path: PathLike, report: Mapping[str, Any]) -> None:
@@ -89,16 +93,47 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return record
 
 
+def _foreign_form(path: PathLike, start: bytes) -> str | None:
+    """Say what a file is, if its first bytes show that it was never JSON."""
+    if start.startswith(b"PK\x03\x04"):
+        if _is_our_archive(path):
+            return "an export of arrays, which numpy.load reads"
+        return "a zip archive, as .npz files are"
+    if start.startswith((b"\x93NUMPY", b"\x89HDF", b"MATLAB", b"CDF")):
+        return "a file of arrays, which `check` reads"
+    if is_csv(path) and b"," in start and b"{" not in start:
+        return "an export in CSV"
+    return "a text table, which `golden` or `check` may read" if start.startswith(b"#") else None
+
+
+def _is_our_archive(path: PathLike) -> bool:
+    import zipfile
+
+    # Whatever a damaged archive raises, it cannot be shown to be ours.
+    with suppress(Exception), zipfile.ZipFile(path) as archive, archive.open("format.npy") as label:
+        return PREFIX.encode() in label.read(1024).replace(b"\0", b"")
+    return False
+
+
 def read_document(path: PathLike, newest: Callable[[str], int]) -> tuple[str, dict[str, Any]]:
     """Return a stored document and its kind. `newest` gives a kind's latest known version."""
     remedy = "compute it again, or restore it from a copy"
     try:
         size = os.path.getsize(path)
-        require_memory(size * _BYTES_IN_MEMORY_PER_BYTE, f"reading {path}", "use a smaller table")
         with open(path, "rb") as stream:
-            document = json.loads(stream.read(size), object_pairs_hook=_without_repeats)
+            start = stream.read(min(size, 64))
+            if form := _foreign_form(path, start):
+                raise InputError(
+                    f"{path} is {form}. Only a stored table can be loaded or verified: "
+                    "make one with the option -o FILE.json"
+                )
+            needed = size * _BYTES_IN_MEMORY_PER_BYTE
+            require_memory(needed, f"reading {path}", "use a smaller table")
+            content = start + stream.read(size - len(start))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}. Check the name") from None
+    try:
+        document = json.loads(content, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged, or is not a JSON table ({error}): {remedy}") from None
     name = document.get("format") if isinstance(document, dict) else None
