@@ -22,6 +22,13 @@ MAX_BYTES = 20_000_000
 def names() -> list[str]:
     """Return the name of every table.
 
+    Returns
+    -------
+    list of str
+        The names that `load`, `verify` and `regenerate` take.
+
+    Examples
+    --------
     >>> names()[:2]
     ['series-square', 'series-pair']
     """
@@ -33,7 +40,27 @@ def names() -> list[str]:
 def load(name: PathLike) -> GoldenTable:
     """Return the installed table of that name, or the one in a file, after checking its checksum.
 
-    A table's name wins over a file's: write "./plane" for a file called plane.
+    Parameters
+    ----------
+    name : str or path
+        One of `names`, or an exported text file. A table's name wins over a file's: write
+        "./plane" for a file called plane.
+
+    Returns
+    -------
+    GoldenTable
+
+    Raises
+    ------
+    InputError
+        If there is no such table or file, or it is damaged.
+    LimitError
+        If the file is larger than any table.
+
+    Examples
+    --------
+    >>> print(f"{load('plane').row(1)['core_slope']:.20f}")
+    0.60328785458167785890
     """
     if name in names():
         try:
@@ -56,8 +83,29 @@ def load(name: PathLike) -> GoldenTable:
 def verify(name: PathLike, *, full: bool = False, progress: bool = False) -> Verdict:
     """Check a table's checksum, and recompute a sample of it, or with `full` every digit.
 
-    A file must also have the installed table's digits. The verdict's reason says what was
-    recomputed.
+    Parameters
+    ----------
+    name : str or path
+        One of `names`, or an exported text file, which must also have the installed digits.
+    full : bool
+        Recompute every digit. The second methods are not run.
+    progress : bool
+        Show a long run's progress on standard error.
+
+    Returns
+    -------
+    Verdict
+        True if the table passed. Its `reason` says what was recomputed, or what is wrong.
+
+    Raises
+    ------
+    InputError
+        If there is no such table or file, or the file is not a golden table.
+
+    Examples
+    --------
+    >>> verify("elements", full=True).passed
+    True
     """
     from refimpl.golden.making import compare
 
@@ -77,8 +125,31 @@ def verify(name: PathLike, *, full: bool = False, progress: bool = False) -> Ver
 def regenerate(name: str, folder: PathLike | None = None, *, progress: bool = False) -> GoldenTable:
     """Compute a table from nothing, run its second methods, and return it.
 
-    It is written to `folder`/NAME.txt if a folder is given, and otherwise nowhere. If a second
-    method falls short, this raises `AccuracyError`.
+    Parameters
+    ----------
+    name : str
+        One of `names`.
+    folder : str or path, optional
+        Where to write NAME.txt. Without it, nothing is written.
+    progress : bool
+        Show a long run's progress on standard error.
+
+    Returns
+    -------
+    GoldenTable
+        With its `confirmed` lines measured afresh.
+
+    Raises
+    ------
+    InputError
+        If there is no such table, or the folder cannot be written to.
+    AccuracyError
+        If a second method falls short.
+
+    Examples
+    --------
+    >>> regenerate("elements") == load("elements")
+    True
     """
     from refimpl.golden.making import make
 

@@ -39,6 +39,8 @@ def _digits(recipe: Recipe, progress: bool) -> dict[Key, Row]:
 
 
 def _header(recipe: Recipe, confirmed: Header) -> Header:
+    columns = recipe.key_columns + recipe.value_columns
+    implied = recipe.key_columns == plaintext.usual_keys(columns)
     return [
         ("name", recipe.name),
         ("kind", recipe.kind),
@@ -48,7 +50,8 @@ def _header(recipe: Recipe, confirmed: Header) -> Header:
         *confirmed,
         ("command", f"bogomolny golden regenerate {recipe.name} -o FOLDER"),
         ("rows", str(len(recipe.row_keys()))),
-        ("columns", " ".join(recipe.key_columns + recipe.value_columns)),
+        *([] if implied else [("keys", " ".join(recipe.key_columns))]),
+        ("columns", " ".join(columns)),
     ]
 
 
@@ -57,7 +60,7 @@ def compare(table: GoldenTable, recipe: Recipe, full: bool, progress: bool) -> V
     width = len(recipe.key_columns)
     stored: dict[Key, Row] = {row[:width]: row[width:] for row in table.rows}
     expected = dict(_header(recipe, []))
-    for line in ("kind", "problem", "epsilon", "digits", "bound", "rows", "columns"):
+    for line in ("kind", "problem", "epsilon", "digits", "bound", "rows", "keys", "columns"):
         if table.header.get(line) != expected.get(line):
             return Verdict(False, 0, f"its line {line!r} is not that of {recipe.name}")
     if list(stored) != recipe.row_keys():
@@ -77,7 +80,7 @@ def compare(table: GoldenTable, recipe: Recipe, full: bool, progress: bool) -> V
             ):
                 slack = 0 if full or not radius else half_unit + Fraction(radius)
                 if abs(Fraction(old) - Fraction(new)) > slack:
-                    place = ", ".join(map("{} = {}".format, recipe.key_columns, key))
+                    place = recipe.place(key)
                     return Verdict(False, compared, f"{name} at {place} is {new}, not {old}")
                 compared += 1
     covered = ", and ".join(description for _, description in samples)

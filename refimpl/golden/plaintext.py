@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from refimpl._version import __version__
-from refimpl.errors import ChecksumError, InputError
+from refimpl.errors import ChecksumError, InputError, LimitError
 
 VERSION = 1
 
@@ -23,6 +23,13 @@ _FORMAT = "# bogomolny-torus golden table, version "
 _ENTRY = re.compile(r"# ([a-z0-9 ]+): (.*)")
 _NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]{1,9})?"
 _REMEDY = "export it again, or reinstall the package"
+_LONGEST_LINE = 255  # which readers in C and Fortran rely on
+_USUAL_KEYS = ("order", "n1", "n2", "u", "v", "flux", "m", "n", "alpha_re", "alpha_im")
+
+
+def usual_keys(columns: Iterable[str]) -> tuple[str, ...]:
+    """Return the columns that say which quantity a row holds, in a table with no line "keys"."""
+    return tuple(column for column in columns if column in _USUAL_KEYS)
 
 
 def number_text(number: Decimal, scientific: bool = False) -> str:
@@ -38,6 +45,8 @@ def checksum(body: bytes) -> str:
 def render(header: Header, rows: Iterable[Sequence[str]]) -> str:
     """Return the whole file."""
     lines = [*(f"# {key}: {value}" for key, value in header), *map(" ".join, rows), ""]
+    if len(longest := max(lines, key=len)) > _LONGEST_LINE:
+        raise LimitError(f"a table's line may have {_LONGEST_LINE} characters: shorten {longest!r}")
     body = "\n".join(lines)
     return f"{_FORMAT}{VERSION}\n# sha256: {checksum(body.encode('ascii'))}\n{body}"
 

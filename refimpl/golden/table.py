@@ -23,16 +23,24 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-#: The columns that say which quantity a row holds. They come first, and are exact.
-KEY_COLUMNS = ("order", "n1", "n2", "u", "v", "flux", "m", "n", "alpha_re", "alpha_im")
-
 
 @dataclass(frozen=True, repr=False)
 class GoldenTable:
-    """Correctly rounded reference values. `text` is the whole file.
+    """Correctly rounded reference values, as `load` returns them.
 
     `header` says what the table `covers`, its `bound`, how it was `confirmed`, and the `command`
     that makes it. `rows` holds exact decimals, under `columns`.
+
+    Parameters
+    ----------
+    text : str
+        The whole file.
+
+    Examples
+    --------
+    >>> from refimpl import golden
+    >>> golden.load("plane")
+    <GoldenTable plane: 5 rows of flux core_slope tail>
     """
 
     text: str
@@ -59,7 +67,7 @@ class GoldenTable:
 
     @property
     def kind(self) -> str:
-        """One of "series", "field", "plane" and "elements"."""
+        """What it holds, such as "series", "field", "plane" or "elements"."""
         return self.header["kind"]
 
     @property
@@ -94,7 +102,10 @@ class GoldenTable:
 
     @cached_property
     def _keys(self) -> tuple[str, ...]:
-        return tuple(column for column in self.columns if column in KEY_COLUMNS)
+        """The columns that say which quantity a row holds. They come first, and are exact."""
+        if "keys" in self.header:
+            return tuple(self.header["keys"].split())
+        return plaintext.usual_keys(self.columns)
 
     @cached_property
     def _by_key(self) -> dict[tuple[Decimal | Fraction | None, ...], plaintext.Row]:
@@ -103,6 +114,23 @@ class GoldenTable:
     def row(self, *key: RealLike) -> dict[str, Decimal]:
         """Return the row with these first columns, such as (order, n1, n2) or (u, v).
 
+        Parameters
+        ----------
+        *key : number or str
+            One exact number for each of the columns that say which quantity a row holds.
+
+        Returns
+        -------
+        dict of str to Decimal
+            Each column's value, with every digit.
+
+        Raises
+        ------
+        InputError
+            If there is no such row.
+
+        Examples
+        --------
         >>> from refimpl import golden
         >>> print(golden.load("field-square-0.5").row("1/2", 0.5)["B"].normalize())
         0.5
@@ -116,7 +144,29 @@ class GoldenTable:
         return dict(zip(self.columns, self._by_key[exact], strict=True))
 
     def array(self, column: str | None = None) -> NDArray[np.float64]:
-        """Return one column, or the whole table, rounded to double precision."""
+        """Return one column, or the whole table, rounded to double precision.
+
+        Parameters
+        ----------
+        column : str, optional
+            One of `columns`.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (rows,) for one column, and otherwise (rows, columns).
+
+        Raises
+        ------
+        InputError
+            If there is no such column.
+
+        Examples
+        --------
+        >>> from refimpl import golden
+        >>> golden.load("plane").array("flux")
+        array([1., 2., 3., 4., 5.])
+        """
         import numpy as np
 
         if column is not None and column not in self.columns:
@@ -132,12 +182,44 @@ class GoldenTable:
         yield from (line.split(" ") for line in self._parts[1])
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the header and the rows as JSON data, with every number as a string."""
+        """Return the header and the rows as JSON data, with every number as a string.
+
+        Returns
+        -------
+        dict
+            With the keys "name", "header", "columns" and "rows".
+
+        Examples
+        --------
+        >>> from refimpl import golden
+        >>> golden.load("plane").to_dict()["columns"]
+        ['flux', 'core_slope', 'tail']
+        """
         columns, *rows = self._cells()
         return {"name": self.name, "header": dict(self.header), "columns": columns, "rows": rows}
 
     def save(self, path: PathLike) -> None:
-        """Write the table as it is, or as CSV or JSON if `path` ends in .csv or .json."""
+        """Write the table as it is, or as CSV or JSON if `path` ends in .csv or .json.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. Every form keeps every digit, but only the text can be verified.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> from refimpl import golden
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     golden.load("plane").save(f"{folder}/copy.txt")
+        ...     golden.load(f"{folder}/copy.txt").name
+        'plane'
+        """
         if is_csv(path):
             save_rows(path, self._cells())
         elif str(path).lower().endswith(".json"):
@@ -145,6 +227,10 @@ class GoldenTable:
         else:
             with atomic_write(path) as stream:
                 stream.write(self.text.encode())
+
+    def __reduce__(self) -> tuple[type[GoldenTable], tuple[str]]:
+        """Pickle the text alone, and none of what has been parsed from it."""
+        return type(self), (self.text,)
 
     def __repr__(self) -> str:
         return f"<GoldenTable {self.name}: {self.header['rows']} rows of {self.header['columns']}>"

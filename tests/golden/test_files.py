@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import json
+import pickle
 from decimal import Decimal
 from pathlib import Path
 
@@ -40,6 +41,14 @@ def test_version_1_is_still_read():
     assert np.array_equal(table.array(), np.loadtxt(FIXTURE))
     assert repr(table) == "<GoldenTable plane: 5 rows of flux core_slope tail>"
     assert "Chebyshev" in table._repr_html_()
+
+
+def test_a_table_pickles_as_its_text():
+    table = golden.load("field-square-0.5")
+    row, pickled = table.row(0, 0), pickle.dumps(table)
+    copy = pickle.loads(pickled)  # noqa: S301 (made just above)
+    assert copy == table and copy.row(0, 0) == row and copy.problem == table.problem
+    assert len(pickled) < len(table.text) + 200
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

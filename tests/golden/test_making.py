@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import pytest
 
-from refimpl import AccuracyError, Problem, golden
-from refimpl.golden import making
+from refimpl import AccuracyError, LimitError, Problem, golden
+from refimpl.golden import making, plaintext
 from refimpl.golden.recipes.elements import ElementsRecipe
 from refimpl.golden.recipes.field import FieldRecipe
 from refimpl.golden.recipes.plane import PlaneRecipe
@@ -42,6 +42,24 @@ def test_a_second_method_confirms_a_table_but_not_a_wrong_last_digit(recipe):
     printed[key] = (first + Decimal(2).scaleb(first.as_tuple().exponent), *others)
     with pytest.raises(AccuracyError, match=f"agrees to {recipe.digits - 1} "):
         list(recipe.confirm(printed, False))
+
+
+def test_a_new_kind_has_its_own_keys_and_may_be_estimated():
+    class Estimated(PlaneRecipe):
+        key_columns, value_columns, proved = ("sigma",), ("n",), False
+
+        def compute(self, digits, progress):
+            return {(j,): [(Decimal(j) / 3, Decimal("1e-9"))] for j in (1, 2)}
+
+        def confirm(self, printed, progress):
+            yield "nothing"
+
+    table = making.make(Estimated("thirds", 4, 2))
+    assert table.row(2) == {"sigma": 2, "n": Decimal("0.6667")}
+    assert table.header["bound"].startswith("estimated")
+    assert making.compare(table, Estimated("thirds", 4, 2), True, False)
+    with pytest.raises(LimitError, match="255 characters"):
+        plaintext.render([("confirmed", "x" * 255)], [])
 
 
 def test_a_statement_gives_the_digits_measured_and_not_those_hoped_for():

@@ -1,4 +1,4 @@
-"""What every kind of table provides."""
+"""What every kind of table provides. docs/golden-details.md says how to add one."""
 
 from __future__ import annotations
 
@@ -36,6 +36,8 @@ class Recipe(ABC):
     value_columns: ClassVar[tuple[str, ...]]
     #: Whether `digits` counts significant digits, and not decimals.
     relative: ClassVar[bool] = False
+    #: Whether the radii that `compute` returns are proved, and not estimated.
+    proved: ClassVar[bool] = True
     #: The extra digits of a first attempt: enough that the rounding of every value is likely clear.
     guard: ClassVar[int] = 6
 
@@ -49,7 +51,7 @@ class Recipe(ABC):
 
     @abstractmethod
     def compute(self, digits: int, progress: bool) -> Computed:
-        """Return every row, proved to so many digits."""
+        """Return every row, enclosed to so many digits."""
 
     @abstractmethod
     def samples(self) -> Iterator[tuple[Computed, str]]:
@@ -61,7 +63,10 @@ class Recipe(ABC):
 
     def bound(self) -> str:
         """Return the statement of the errors."""
-        return f"proved; each value is correctly rounded, so it is within 5e-{self.digits + 1}"
+        half_unit = f"5e-{self.digits + 1}"
+        if self.proved:
+            return f"proved; each value is correctly rounded, so it is within {half_unit}"
+        return f"estimated; each value should be correctly rounded, and so within {half_unit}"
 
     def decimals(self, row: list[Enclosure]) -> int:
         """Return the decimal place that a row is rounded to."""
@@ -85,6 +90,29 @@ class Recipe(ABC):
             )
         share = f"all {found}" if found == self.digits else f"{found} of the {self.digits}"
         return f"agrees to {share} {unit}"
+
+    def require_same_digits(
+        self, method: str, printed: Printed, others: Iterable[tuple[Key, Iterable[Fraction]]]
+    ) -> None:
+        """Demand that a second method's value for every printed one rounds to the same decimals.
+
+        This is stricter than `agreement`, which allows a unit in the last place. So the method
+        needs `guard` digits more than the table has.
+        """
+        half_unit, rows = Fraction(1, 2 * 10**self.digits), dict(others)
+        for key in self.row_keys():
+            for column, gap in zip(self.value_columns, gaps(printed[key], rows[key]), strict=True):
+                if abs(gap) >= half_unit:
+                    agreed = decimals_agreed([gap], self.digits - 1)
+                    raise AccuracyError(
+                        f"{self.name} is not confirmed: {method} agrees to {agreed} of the "
+                        f"{self.digits} decimals of {column} at {self.place(key)}. Nothing was "
+                        "written for it: please report this"
+                    )
+
+    def place(self, key: Key) -> str:
+        """Name a row, as in "order = 2, n1 = 1, n2 = 0"."""
+        return ", ".join(map("{} = {}".format, self.key_columns, key))
 
 
 def real(value: Value) -> Enclosure:

@@ -9,6 +9,7 @@ from fractions import Fraction
 from refimpl import fourier, landau
 from refimpl.golden.plaintext import Header
 from refimpl.golden.recipes.recipe import Computed, Key, Printed, Recipe, gaps, parts, torus_header
+from refimpl.golden.second.series import coefficients, grid_for
 from refimpl.problem import Mode, Problem, Series, Value
 
 _LANDAU_MODES = 2
@@ -20,8 +21,9 @@ _SAMPLE_DIGITS = 10
 class SeriesRecipe(Recipe):
     """The series of `problem` to `order`, for |n1|, |n2| ≤ `modes`.
 
-    `landau_runs` lists each (order, decimals) at which the Landau method is run. Its cost rises
-    steeply with both, and with a lack of symmetry.
+    A plain second recurrence confirms every digit. It checks the code but shares the formula, so
+    other witnesses test that: `landau_runs` lists each (order, decimals) at which the Landau method
+    is run. Its cost rises steeply with both, and with a lack of symmetry.
     """
 
     problem: Problem
@@ -68,11 +70,24 @@ class SeriesRecipe(Recipe):
         )
 
     def confirm(self, printed: Printed, progress: bool) -> Iterator[str]:
+        yield self.by_plain_recurrence(printed, progress)
         yield from self._by_closed_forms(printed)
         yield self._by_landau(printed, 1, self.digits, self.modes, progress)
         for order, digits in self.landau_runs:
             yield self._by_landau(printed, order, digits, min(self.modes, _LANDAU_MODES), progress)
         yield self._by_newton(printed, progress)
+
+    def by_plain_recurrence(self, printed: Printed, progress: bool = False) -> str:
+        """Confirm every digit of every row, by a method that shares no code with `compute`."""
+        problem, order, digits = self.problem, self.order, self.digits + self.guard
+        shape = grid_for(problem, order, digits, self.modes)
+        other = coefficients(problem, order, digits, _half_window(self.modes), shape, progress)
+        self.require_same_digits("the plain recurrence", printed, other.items())
+        return (
+            f"a separate program (theta products and big-integer transforms on {shape[0]} x "
+            f"{shape[1]}) agrees to all {self.digits} decimals, for every coefficient of orders "
+            f"1 to {order}: each rounds to the very digits printed"
+        )
 
     def _by_closed_forms(self, printed: Printed) -> Iterator[str]:
         from refimpl import exact

@@ -8,23 +8,18 @@ from the coefficients c_s, on a reduced lattice and another grid.
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
-from flint import acb, arb, arb_mat
-from numpy.typing import NDArray
+from flint import arb, arb_mat
 
 from refimpl.errors import AccuracyError
+from refimpl.golden.second.chi import Array, Shape, chi_squared
 from refimpl.limits import require_memory
-from refimpl.precision import bits_for, current_bits, to_fraction, working_precision
-from refimpl.problem import Pair, Problem, Real
+from refimpl.precision import bits_for, to_fraction, working_precision
+from refimpl.problem import Problem, Real
 from refimpl.progress import meter
-
-Array = NDArray[Any]
-Shape = tuple[int, int]
 
 _STRIP = 2.3  # the modes of W fall at least as exp(−2.3 |k|)
 _SPARE_DIGITS = 2
@@ -75,10 +70,7 @@ class _Torus:
         # Δ = a ∂u² + b ∂u∂v + c ∂v²
         self.metric = [x / (area * sine) for x in (aspect, -2 * cosine, 1 / aspect)]
         self.matrices = [_differentiation(count) for count in self.shape]
-        zeros, modulus = Counter(problem.at(epsilon).zeros), acb(cosine, sine) * aspect
-        factors = [(_theta_squared(zero, modulus, self.shape), n) for zero, n in zeros.items()]
-        product: Any = math.prod(factor for factor, n in factors for _ in range(n))
-        self.chi2 = product * (product.size / product.sum())
+        self.chi2 = chi_squared(problem.at(epsilon), self.shape)
         self.rough_chi2, self.flux = self.chi2.astype(float), problem.flux
         self.symbol = _symbol([float(x) for x in self.metric], self.shape)
 
@@ -145,22 +137,3 @@ def _differentiation(count: int) -> tuple[arb_mat, arb_mat]:
     offsets = np.subtract.outer(range(count), range(count)) % count
     once, twice = (arb_mat(np.array(column)[offsets].tolist()).mid() for column in (first, second))
     return once, twice
-
-
-def _theta_squared(zero: Pair, modulus: acb, shape: Shape) -> Array:
-    """Return |θ1(π(u + τv))|² exp(−2π Im τ v²), with (u, v) measured from a zero. It is periodic.
-
-    That is |Σ (−1)^n exp(iπτ(n + ½ + v)²) exp(2πi(n + ½)u)|², one term for each whole n.
-    """
-    u, v = ([arb(j) / n - x.ball() for j in range(n)] for n, x in zip(shape, zero, strict=True))
-    reach = math.sqrt(current_bits() * math.log(2) / (math.pi * float(modulus.imag))) + 2
-    centre = float(zero[1])
-    terms = range(math.floor(centre - reach), math.ceil(centre + reach))
-    waves = [[acb((2 * n + 1) * x + n).exp_pi_i() for n in terms] for x in u]
-    bumps = [[(modulus * (y + n + 0.5) * (y + n + 0.5)).exp_pi_i() for y in v] for n in terms]
-    (a, b), (c, d) = (
-        [arb_mat([[getattr(z, part) for z in row] for row in rows]) for part in ("real", "imag")]
-        for rows in (waves, bumps)
-    )
-    re, im = (np.array(m.mid().entries()).reshape(shape) for m in (a * c - b * d, a * d + b * c))
-    return np.asarray(re * re + im * im)
