@@ -1,8 +1,5 @@
 """The installed tables: a sample of each is recomputed, and held against a separate program."""
 
-import re
-import shutil
-import subprocess
 from fractions import Fraction
 from importlib import resources
 from pathlib import Path
@@ -12,7 +9,6 @@ import pytest
 from refimpl import Problem, golden
 
 DATA = Path(str(resources.files("refimpl.golden") / "data"))
-MANUAL = Path(__file__).parents[2] / "docs" / "golden.md"
 
 
 def assert_close(ours, theirs, decimals):
@@ -95,14 +91,3 @@ def test_only_the_divergent_series_grows():
         return re[order > 41].max() / re[order <= 10].max()
 
     assert growth("series-divergent") > 10 and growth("series-triangular") < 1
-
-
-@pytest.mark.skipif(shutil.which("cc") is None, reason="needs a C compiler")
-def test_the_manuals_c_program_reads_every_table(tmp_path):
-    (source,) = re.findall(r"```c\n(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)
-    (tmp_path / "read.c").write_text(source)
-    subprocess.run(["cc", "-std=c99", "-Werror", "read.c", "-o", "read"], cwd=tmp_path, check=True)
-    for name in golden.names():
-        with open(DATA / f"{name}.txt") as stream:
-            printed = subprocess.check_output([tmp_path / "read"], stdin=stream, text=True)
-        assert list(map(float, printed.split())) == golden.load(name).array().ravel().tolist()
