@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from flint import acb, arb
 
 from refimpl.errors import AccuracyError
-from refimpl.fields.pointwise import Place, Site, holomorphic_jet
+from refimpl.fields.pointwise import Site
 from refimpl.fields.readout import Readout
-from refimpl.precision import current_bits, working_precision
-from refimpl.problem import Bound, Problem, Value
-from refimpl.theta.determinant import multiplicities
-from refimpl.theta.roots import enclose_zeros
+from refimpl.precision import working_precision
+from refimpl.problem import Bound, Value
+from refimpl.theta.green import distinct_zeros
+
+__all__ = ["Core", "distinct_zeros", "find_cores"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,33 +37,12 @@ class Core:
         return f"<Core at {place}, multiplicity {self.multiplicity}: a = {self.a}, b = {self.b}>"
 
 
-def distinct_zeros(problem: Problem) -> list[tuple[Place, int]]:
-    """Enclose each zero at the current precision, with the number of zeros that the ball holds."""
-    if (given := problem.zeros) is not None:
-        counts = multiplicities(given).items()
-        return [((given[first][0].ball(), given[first][1].ball()), n) for first, n in counts]
-    found: list[tuple[Place, int]] = []
-    for u, v in enclose_zeros(problem, current_bits()):
-        u, v = (x - (x + 2.0**-40).mid().floor() for x in (u, v))
-        if found and found[-1][0][0].overlaps(u) and found[-1][0][1].overlaps(v):
-            found[-1] = found[-1][0], found[-1][1] + 1
-        else:
-            found.append(((u, v), 1))
-    return sorted(found, key=lambda zero: [round(float(x), 12) for x in zero[0]])
-
-
-def _expansion(site: Site, multiplicity: int) -> list[arb | acb]:
-    """Return a, b and the slope, from ln|φ|² = W + ln|gauge factor|² + ln|Σ c_s η_s|².
-
-    The gauge factor's modulus is a constant times exp(−π q Im t (v − d_v)²), and z = (x + iy)/l1.
-    """
-    level, length = site.whole.level, site.whole.periods[0].real
-    *_, leading, following = holomorphic_jet(level, level.centred(*site.place), multiplicity + 2)
-    size = abs(level.gauge_factor(*site.place) * leading) / length**multiplicity
-    a = site.exponent + 2 * size.log()
-    drift = acb(0, -4 * arb.pi() * level.flux * (site.place[1] - level.shift[1]))
-    b = site.exponent_gradient + (2 * (following / leading).conjugate() + drift) / length
-    return [a, b, (a / 2).exp()]
+def _expansion(site: Site, index: int) -> list[arb | acb]:
+    """Return a, b and the slope, from ln|φ|² = W + ln|χ|² and z = (x + iy)/l1."""
+    density, length = site.whole.log_density, site.whole.periods[0].real
+    constant, linear = density.about(index)
+    a = site.exponent + constant - 2 * density.zeros[index][1] * length.log()
+    return [a, site.exponent_gradient + linear / length, (a / 2).exp()]
 
 
 def find_cores(readout: Readout) -> tuple[Core, ...]:
@@ -70,11 +50,11 @@ def find_cores(readout: Readout) -> tuple[Core, ...]:
     problem = readout.candidate.torus.problem
     for bits in readout.precisions():
         with working_precision(bits):
-            zeros = distinct_zeros(problem)
+            zeros = readout.evaluator(bits).log_density.zeros
             sites = readout.evaluator(bits).sites([place for place, _ in zeros], gradient=True)
             cores = []
-            for site, (place, count) in zip(sites, zeros, strict=True):
-                balls = _expansion(site, count)
+            for index, (site, (place, count)) in enumerate(zip(sites, zeros, strict=True)):
+                balls = _expansion(site, index)
                 if not all(map(readout.is_narrow, balls)):
                     break
                 # Balls cannot tell a multiple zero of Σ c_s η_s from a tight cluster.

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -16,12 +17,16 @@ from flint import acb, acb_mat, acb_series, arb
 from refimpl.fields.approximant import Approximant
 from refimpl.fields.certificate import Certificate
 from refimpl.precision import current_bits, working_precision
+from refimpl.theta.green import LogDensity, Place
 from refimpl.theta.lowest_level import LowestLevel, basis_function
 
 #: The fields that are finite everywhere, in the order of every table.
 FIELDS = ("h", "B", "phi2", "phi", "A1", "A2", "energy_density", "J1", "J2")
 
-Place = tuple[arb, arb]
+#: A ball, or an array of balls.
+Balls = Any
+
+_real, _imag = (np.frompyfunc(attrgetter(part), 1, 1) for part in ("real", "imag"))
 
 
 def holomorphic_jet(level: LowestLevel, z: acb, terms: int) -> list[acb]:
@@ -36,7 +41,7 @@ def holomorphic_jet(level: LowestLevel, z: acb, terms: int) -> list[acb]:
     return [jet[k] for k in range(terms)]
 
 
-def _powers(turns: arb, highest: int) -> list[acb]:
+def phases(turns: arb, highest: int) -> list[acb]:
     """Return exp(2πi m turns) for m = 0 … highest. Halving m keeps the balls narrow."""
     powers = [acb(1), acb(2 * turns).exp_pi_i()]
     for m in range(2, highest + 1):
@@ -54,9 +59,22 @@ class Evaluator:
         self.half_field = arb.pi() * self.level.flux / self.torus.area()
         self.log_norm = self.epsilon.log() + candidate.nu()
         self.error, self.gradient_error = proof.error(), proof.gradient_error()
-        spectrum = candidate.eta() * self.epsilon
-        spectrum[1:] *= 2  # so that h is the real part of the sum over the stored modes
-        self.modes = acb_mat(spectrum.tolist())
+        self._candidate = candidate
+
+    @cached_property
+    def log_density(self) -> LogDensity:
+        """ln|χ|², which keeps its accuracy where χ is tiny."""
+        return LogDensity(self.torus.problem)
+
+    @cached_property
+    def modes(self) -> Balls:
+        """The modes of h with m1 ≥ 0, weighted so that h is the real part of their sum."""
+        weights = np.array([[self.epsilon]] + [[2 * self.epsilon]] * self.reach[0], dtype=object)
+        return self._candidate.eta() * weights
+
+    @cached_property
+    def _matrix(self) -> acb_mat:
+        return acb_mat(self.modes.tolist())
 
     def sites(self, places: Sequence[Place], gradient: bool) -> Iterator[Site]:
         """Sum h, and its gradient if asked, at a batch of points.
@@ -65,10 +83,10 @@ class Evaluator:
         """
         reduced = [self.torus.reduced_point(u, v) for u, v in places]
         lines = {u.mid().man_exp() + u.rad().man_exp(): u for u, _ in reduced}
-        waves = [_powers(u, self.reach[0]) for u in lines.values()]
+        waves = [phases(u, self.reach[0]) for u in lines.values()]
         if gradient:
             waves += [[m * wave for m, wave in enumerate(line)] for line in waves]
-        rows = (acb_mat(waves) * self.modes).tolist()
+        rows = (acb_mat(waves) * self._matrix).tolist()
         sums = {key: acb_mat(rows[index :: len(lines)]) for index, key in enumerate(lines)}
         for place, (u, v) in zip(places, reduced, strict=True):
             total = sums[u.mid().man_exp() + u.rad().man_exp()] * self._columns(v, gradient)
@@ -79,16 +97,19 @@ class Evaluator:
             yield Site(self, place, total[0, 0].real, slope)
 
     def _columns(self, turns: arb, gradient: bool) -> acb_mat:
-        powers = np.array(_powers(turns, self.reach[1]), dtype=object)
+        powers = np.array(phases(turns, self.reach[1]), dtype=object)
         waves = np.concatenate([np.conjugate(powers[:0:-1]), powers]).tolist()
         weighted = [m * wave for m, wave in enumerate(waves, -self.reach[1])] if gradient else []
         return acb_mat(1 + gradient, len(waves), waves + weighted).transpose()
 
 
 class Site:
-    """Enclosures at one point. Each is computed when first asked for. Vectors are x + iy."""
+    """Enclosures at one point. Each is computed when first asked for. Vectors are x + iy.
 
-    def __init__(self, evaluator: Evaluator, place: Place, h: arb, slope: acb | None) -> None:
+    The formulas hold for arrays of balls too, which is how `sheet.py` uses them.
+    """
+
+    def __init__(self, evaluator: Evaluator, place: Balls, h: Balls, slope: Balls | None) -> None:
         self.whole, self.place, self._h, self._slope = evaluator, place, h, slope
 
     @staticmethod
@@ -96,82 +117,80 @@ class Site:
         """Say whether a field involves ∇h."""
         return field in ("A1", "A2", "energy_density", "J1", "J2")
 
-    def field(self, name: str) -> Any:
+    def field(self, name: str) -> Balls:
         """Enclose one of `FIELDS`, or Taubes' u = ln|φ|²."""
         if name in ("A1", "A2", "J1", "J2"):
             vector = self.potential if name[0] == "A" else self.current
-            return vector.real if name[1] == "1" else vector.imag
+            return _real(vector) if name[1] == "1" else _imag(vector)
         return getattr(self, name)
 
     @property
-    def h(self) -> arb:
+    def h(self) -> Balls:
         return self._h + self.whole.error
 
     @cached_property
-    def exponent(self) -> arb:
+    def exponent(self) -> Balls:
         """W."""
-        return self.whole.log_norm - 2 * self._h + self.whole.error
+        return self._h * -2 + (self.whole.log_norm + self.whole.error)
 
     @cached_property
-    def exponent_gradient(self) -> acb:
+    def exponent_gradient(self) -> Balls:
         """∇W."""
         assert self._slope is not None
-        return -2 * self._slope + acb(self.whole.gradient_error, self.whole.gradient_error)
+        return self._slope * -2 + acb(self.whole.gradient_error, self.whole.gradient_error)
 
     @cached_property
-    def _jet(self) -> list[acb]:
-        z = self.whole.level.centred(*self.place)
+    def _factors(self) -> tuple[Balls, Balls, Balls]:
+        """(a, f, f') such that φ = a f, and exp(W/2) D⁰1 χ = a f'."""
+        level, z = self.whole.level, self.whole.level.centred(*self.place)
+        amplitude = (self.exponent / 2).exp() * level.gauge_factor(*self.place)
         if self._slope is None:
-            return [self.whole.level.combination(z)]
-        return holomorphic_jet(self.whole.level, z, 2)
+            return amplitude, level.combination(z), None
+        value, slope = holomorphic_jet(level, z, 2)
+        twist = acb(0, 2 * arb.pi() * level.flux * (self.place[1] - level.shift[1]))
+        return amplitude, value, (slope + twist * value) / self.whole.periods[0]
 
     @cached_property
-    def _amplitude(self) -> acb:
-        """φ / Σ c_s η_s."""
-        return (self.exponent / 2).exp() * self.whole.level.gauge_factor(*self.place)
+    def phi(self) -> Balls:
+        return self._factors[0] * self._factors[1]
 
     @cached_property
-    def phi(self) -> acb:
-        return self._amplitude * self._jet[0]
-
-    @cached_property
-    def phi2(self) -> arb:
+    def phi2(self) -> Balls:
         return _squared_modulus(self.phi)
 
     @property
-    def u(self) -> arb:
-        return self.phi2.log()
-
-    @property
-    def B(self) -> arb:
-        return (1 - self.phi2) / 2
+    def u(self) -> Balls:
+        log_density = np.frompyfunc(lambda u, v: self.whole.log_density((u, v)), 2, 1)
+        return self.exponent + log_density(*self.place)
 
     @cached_property
-    def potential(self) -> acb:
+    def B(self) -> Balls:
+        return (self.phi2 - 1) * arb(-0.5)
+
+    @cached_property
+    def potential(self) -> Balls:
         """A = i (f (x − 2d)/2 + ∇h), where f = (1 − ε)/2 and d is χ's shift."""
         (u, v), (du, dv), (e1, e2) = self.place, self.whole.level.shift, self.whole.periods
-        position = (u - 2 * du) * e1 + (v - 2 * dv) * e2
-        return acb(0, 1) * (self.whole.half_field * position - self.exponent_gradient / 2)
+        turn = acb(0, self.whole.half_field)
+        uniform = (u - 2 * du) * (turn * e1) + (v - 2 * dv) * (turn * e2)
+        return uniform + self.exponent_gradient * acb(0, -0.5)
 
     @cached_property
-    def _covariant_derivative(self) -> acb:
+    def _covariant_derivative(self) -> Balls:
         """D1 φ. The first Bogomolny equation makes D2 φ = i D1 φ."""
-        level, (value, slope) = self.whole.level, self._jet
-        twist = acb(0, 2 * arb.pi() * level.flux * (self.place[1] - level.shift[1]))
-        of_chi = (slope + twist * value) / self.whole.periods[0]
-        return self._amplitude * (of_chi + value * self.exponent_gradient.conjugate() / 2)
+        amplitude, _, derivative = self._factors
+        return amplitude * derivative + self.phi * np.conjugate(self.exponent_gradient) * arb(0.5)
 
     @cached_property
-    def current(self) -> acb:
-        """J_i = Im(φ̄ D_i φ)."""
-        product = self.phi.conjugate() * self._covariant_derivative
-        return acb(product.imag, product.real)
+    def current(self) -> Balls:
+        """J_i = Im(φ̄ D_i φ), which is J = i φ conj(D1 φ)."""
+        return self.phi * np.conjugate(self._covariant_derivative) * acb(0, 1)
 
     @property
-    def energy_density(self) -> arb:
+    def energy_density(self) -> Balls:
         """B²/2 + |Dφ|²/2 + (1 − |φ|²)²/8, whose first and last terms are equal."""
         return self.B * self.B + _squared_modulus(self._covariant_derivative)
 
 
-def _squared_modulus(z: acb) -> arb:
-    return z.real * z.real + z.imag * z.imag
+def _squared_modulus(z: Balls) -> Balls:
+    return _real(z * np.conjugate(z))

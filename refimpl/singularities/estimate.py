@@ -67,9 +67,10 @@ def _judge(problem: Problem, sequences: Sequences) -> Convergence:
     least, radius, most = _bracket(trend, resolved[0] if resolved else None, order)
     # A nearer cluster that is too loose to report still leaves room for doubt.
     least = min([least, *(abs(c.centre) - 2 * c.spread for c in clusters if abs(c.centre) < least)])
-    size = rounded_estimate(radius, max(radius - least, most - radius))
+    size = rounded_estimate(radius, max(radius - max(least, 0), most - radius))
     points = [point for cluster in resolved for point in _with_conjugate(cluster)]
-    return Convergence(problem, order, float(size), float(size.radius), most < 1, tuple(points))
+    printed, uncertainty = float(size), float(size.radius)
+    return Convergence(problem, order, printed, uncertainty, most < 1, tuple(points), radius)
 
 
 def _uncertainty(cluster: Sighting) -> float:

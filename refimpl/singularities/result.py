@@ -28,6 +28,7 @@ class Convergence:
     uncertainty: float
     diverges: bool
     singularities: tuple[Value, ...]
+    _likeliest: float
 
     bound: ClassVar[Bound] = "estimated"
 
@@ -52,9 +53,19 @@ class Convergence:
         return html_table(caption_of(self), head + rows, header=True)
 
 
+def likeliest_radius(found: Convergence) -> float:
+    """Return the radius before it was rounded for print. Decisions are taken on this."""
+    return found._likeliest
+
+
 def rounded_estimate(z: complex, error: float) -> Value:
-    """Round to the error's leading digit, and widen the error by what that moves."""
+    """Round to the error's leading digit, and widen the error by what that moves.
+
+    A small number keeps two digits of its own, so that it is never taken for zero.
+    """
     decimals = max(1, -math.floor(math.log10(error)))
+    if 0 < abs(z) < 0.1:
+        decimals = max(decimals, 1 - math.floor(math.log10(abs(z))))
     re, im = (decimal_of(round(Fraction(x) * 10**decimals), decimals) for x in (z.real, z.imag))
     moved = abs(complex(float(re), float(im)) - z)
     return Value(re, im, round_up(Fraction(f"{error + moved:.9e}")), "estimated")

@@ -19,7 +19,7 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
-from flint import acb, acb_series, arb
+from flint import acb, acb_mat, acb_series, arb
 
 from refimpl.errors import InputError
 from refimpl.limits import MAX_DIGITS
@@ -191,6 +191,51 @@ class LowestLevel:
     def chi(self, u: arb, v: arb) -> acb:
         """Return χ at the point u e1 + v e2. |χ|² has mean 1."""
         return self.gauge_factor(u, v) * self.combination(self.centred(u, v))
+
+    def sheet(self, us: Sequence[arb], vs: Sequence[arb]) -> tuple[acb_mat, acb_mat]:
+        """Return S = Σ_p c_p exp(iπ t x²/q + 2πi p u), and the same sum weighted by x = p + q v.
+
+        Entry [i, j] is at (us[i], vs[j]) − d. There χ is S exp(`sheet_logarithm`), and its
+        covariant derivative along e1 is the second sum times 2πi/l1 and the same factor.
+        """
+        flux, reach = self.flux, self.sheet_reach()
+        centres = [flux * (v - self.shift[1]) for v in vs]
+        first = math.floor(-reach - max(to_fraction(x.upper()) for x in centres))
+        last = math.ceil(reach - min(to_fraction(x.lower()) for x in centres))
+        powers, scale = range(first, last + 1), self.modulus / flux
+        waves = acb_mat([[acb(2 * p * (u - self.shift[0])).exp_pi_i() for p in powers] for u in us])
+        plain, weighted = [], []
+        for p in powers:
+            places = [p + centre for centre in centres]
+            terms = [self.coefficients[p % flux] * (scale * x * x).exp_pi_i() for x in places]
+            plain.append(terms)
+            weighted.append([term * x for term, x in zip(terms, places, strict=True)])
+        tail = arb(0, self.sheet_tail(reach).upper())
+        dropped = acb_mat(len(us), len(vs), [acb(tail, tail)] * (len(us) * len(vs)))
+        return waves * acb_mat(plain) + dropped, waves * acb_mat(weighted) + dropped
+
+    def sheet_reach(self) -> int:
+        """Choose the largest |x| that `sheet` needs at the current precision."""
+        rate = math.pi * float(self.modulus.imag) / self.flux
+        return math.ceil(math.sqrt(current_bits() * math.log(2) / rate))
+
+    def sheet_tail(self, reach: int) -> arb:
+        """Bound Σ (1 + |x|) exp(−a x²) over points |x| ≥ K a unit apart, where a = π Im t/q.
+
+        For x ≥ K a term is at most (1 + K) exp(−a K² − γ (x − K)), with γ = 2aK − 1/(1 + K).
+        """
+        rate = arb.pi() * self.modulus.imag / self.flux
+        decay = 2 * rate * reach - arb(1) / (1 + reach)
+        if not decay > 0:
+            return arb.pos_inf()
+        return 2 * (1 + reach) * (-rate * reach * reach).exp() / -(-decay).expm1()
+
+    def sheet_logarithm(self, u: Any, v: Any) -> Any:
+        """Return ln(χ/S) = ¼ ln(2q Im t) + iπ q ((u − 2d_u) v + d_u d_v), for balls or arrays."""
+        du, dv = self.shift
+        turn = acb(0, arb.pi() * self.flux)
+        constant = turn * du * dv + (2 * self.flux * self.modulus.imag).log() / 4
+        return ((u - 2 * du) * turn) * v + constant
 
     @cached_property
     def _overlaps(self) -> dict[tuple[int, int], list[acb]]:

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from scipy.special import binom
 
 import refimpl
-from refimpl import DivergenceWarning, InputError, LimitError, Problem, Value, fourier
+from refimpl import DivergenceWarning, InputError, LimitError, Problem, Value, fourier, solve
 from refimpl.fields.radius import estimate_radius
 from refimpl.problem import Series, Term
 from refimpl.singularities.approximants import recurring_roots
@@ -214,3 +214,11 @@ def test_the_result_displays():
     found = convergence(Problem(aspect=6), 100)
     assert "estimated radius 0.7898" in repr(found)
     assert "0.392028" in found._repr_html_()
+
+
+def test_a_small_radius_is_not_taken_for_zero():
+    long = Problem(aspect=1000)
+    summed, newton = (solve(long, "1e-6", 6, method=way).N2 for way in ("series", "newton"))
+    assert summed.re == newton.re
+    found = convergence(long, 60)
+    assert 0.01 < found.radius <= abs(complex(found.singularities[0]))
