@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from refimpl.linearised.cell import Array, Cell
+from refimpl.linearised.sampled import Array, SampledTorus
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +29,10 @@ class Chart:
     images: Array
 
     @classmethod
-    def about(cls, cell: Cell, zeros: Array) -> Chart:
+    def about(cls, torus: SampledTorus, zeros: Array) -> Chart:
         """Link the zeros that lie within a unit of each other on the torus, the closest first."""
-        unit = min(1.0, abs(cell.shortest[0]) / 4)
-        gaps = cell.nearest_image(zeros[:, None] - zeros)
+        unit = min(1.0, abs(torus.shortest[0]) / 4)
+        gaps = torus.nearest_image(zeros[:, None] - zeros)
         cluster, images = np.arange(len(zeros)), np.zeros(len(zeros), complex)
         for r, s in sorted(np.argwhere(abs(gaps) < unit), key=lambda pair: abs(gaps[*pair])):
             if cluster[r] != cluster[s]:

@@ -20,8 +20,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from refimpl.errors import AccuracyError
-from refimpl.linearised.cell import Array, Cell, modes_of, values_of
 from refimpl.linearised.charts import Chart, roots
+from refimpl.linearised.sampled import Array, SampledTorus, modes_of, values_of
 
 _MAX_NEWTON_STEPS = 200
 _LINEAR_TOLERANCE = 1e-13
@@ -38,12 +38,14 @@ class _ClusterFactor:
     zero Z brings Σ (−1)^n exp(iπ t (ν + y)² + 2πi ν x − 2πi (ν + y) δ), summed over ν = n + ½.
     """
 
-    def __init__(self, cell: Cell, centre: complex, unit: float, coordinates: Array) -> None:
-        first, second = cell.shortest
+    def __init__(
+        self, torus: SampledTorus, centre: complex, unit: float, coordinates: Array
+    ) -> None:
+        first, second = torus.shortest
         modulus, self._unit, self._coordinates = second / first, unit / first, coordinates
         x, y = (
             (np.arange(side) / side - origin + 0.5) % 1 - 0.5
-            for side, origin in zip(cell.shape, cell.fractions(centre, reduced=True), strict=True)
+            for side, origin in zip(torus.shape, torus.fractions(centre, reduced=True), strict=True)
         )
         shifts = self._unit * roots(coordinates)
         terms = 5 + math.ceil(abs(shifts.imag).max() / modulus.imag - 0.25)
@@ -82,32 +84,38 @@ class _ClusterFactor:
 class Configuration:
     """The solution at the `coordinates` of a `chart`. A nearby `start` saves Newton steps.
 
-    `density` is ρ on the cell's grid, and `field` is φ in a gauge that is not smooth.
+    `density` is ρ on the grid, and `field` is φ in a gauge that is not smooth.
     """
 
     def __init__(
-        self, cell: Cell, chart: Chart, coordinates: Array, start: Configuration | None = None
+        self,
+        torus: SampledTorus,
+        chart: Chart,
+        coordinates: Array,
+        start: Configuration | None = None,
     ) -> None:
-        self.cell, self.chart, self.coordinates = cell, chart, coordinates
+        self.torus, self.chart, self.coordinates = torus, chart, coordinates
         self._factors = [
-            _ClusterFactor(cell, centre, chart.unit, coordinates[places])
+            _ClusterFactor(torus, centre, chart.unit, coordinates[places])
             for centre, places in zip(chart.centres, chart.members, strict=True)
         ]
         psi = np.prod([factor.values for factor in self._factors], axis=0)
         log_scale = np.sum([factor.log_scale for factor in self._factors], axis=0)
-        is_warm = start is not None and start.cell.shape == cell.shape
-        guess: Array = start._exponent if start and is_warm else np.zeros(cell.shape)
-        self._exponent: Array = _relax(cell, abs(psi) ** 2, log_scale, guess)
+        is_warm = start is not None and start.torus.shape == torus.shape
+        guess: Array = start._exponent if start and is_warm else np.zeros(torus.shape)
+        self._exponent: Array = _relax(torus, abs(psi) ** 2, log_scale, guess)
         self._weight = np.exp(self._exponent / 2)
         self.field = self._weight * psi
         self.density = abs(self.field) ** 2
 
     @classmethod
-    def at(cls, cell: Cell, zeros: ArrayLike, start: Configuration | None = None) -> Configuration:
+    def at(
+        cls, torus: SampledTorus, zeros: ArrayLike, start: Configuration | None = None
+    ) -> Configuration:
         """Solve for these zeros x + iy, in a chart made about them."""
         points = np.asarray(zeros, complex)
-        chart = Chart.about(cell, points)
-        return cls(cell, chart, chart.coordinates(points), start)
+        chart = Chart.about(torus, points)
+        return cls(torus, chart, chart.coordinates(points), start)
 
     @property
     def zeros(self) -> Array:
@@ -116,20 +124,20 @@ class Configuration:
 
     def moved(self, step: Array) -> Configuration:
         """Solve at p + step, in a fresh chart."""
-        return Configuration.at(self.cell, self.chart.zeros(self.coordinates + step), self)
+        return Configuration.at(self.torus, self.chart.zeros(self.coordinates + step), self)
 
     @cached_property
     def _cofactors(self) -> list[Array]:
         """For each cluster, φ without its factor."""
         values = [factor.values for factor in self._factors]
         before = np.cumprod([self._weight, *values[:-1]], axis=0)
-        after = np.cumprod([np.ones(self.cell.shape), *values[:0:-1]], axis=0)[::-1]
+        after = np.cumprod([np.ones(self.torus.shape), *values[:0:-1]], axis=0)[::-1]
         return list(before * after)
 
     @cached_property
     def bare_tangents(self) -> Array:
         """exp(W/2) ψ_a: the change of φ before W responds."""
-        tangents = np.empty((self.cell.flux, *self.cell.shape), complex)
+        tangents = np.empty((self.torus.flux, *self.torus.shape), complex)
         for factor, rest, places in zip(
             self._factors, self._cofactors, self.chart.members, strict=True
         ):
@@ -140,7 +148,7 @@ class Configuration:
     def _screenings(self) -> Array:
         """X_a."""
         sources = modes_of(self.bare_tangents * self.field.conj())
-        return values_of(self.cell.solve(self.density, sources, _LINEAR_TOLERANCE))
+        return values_of(self.torus.solve(self.density, sources, _LINEAR_TOLERANCE))
 
     @cached_property
     def _tangents(self) -> Array:
@@ -155,12 +163,12 @@ class Configuration:
     @cached_property
     def metric(self) -> Array:
         """The matrix g_ab of ds² = Σ g_ab dp_a dp̄_b, as a sum of squares."""
-        cell, shift = self.cell, self.chart.total_shift()
-        slopes = abs(cell.wave_vectors) * modes_of(self._screenings)
+        torus, shift = self.torus, self.chart.total_shift()
+        slopes = abs(torus.wave_vectors) * modes_of(self._screenings)
         return np.asarray(
-            4 * math.pi**2 / cell.area * np.outer(shift, shift)
-            + cell.pairing(slopes, slopes) * cell.symbol.size
-            + cell.pairing(self._tangents, self._tangents)
+            4 * math.pi**2 / torus.area * np.outer(shift, shift)
+            + torus.pairing(slopes, slopes) * torus.symbol.size
+            + torus.pairing(self._tangents, self._tangents)
         )
 
     def acceleration(self, rates: Array) -> Array:
@@ -175,13 +183,13 @@ class Configuration:
             first = first * factor.values + value * slope
             value = value * factor.values
         screening = np.tensordot(rates, self._screenings, 1)
-        force = self.cell.pairing(
+        force = self.torus.pairing(
             second - 2 * screening * first + screening**2 * value, self._tangents
         )
         return np.asarray(-np.linalg.solve(self.metric.T, force[0]))
 
 
-def _relax(cell: Cell, psi2: Array, log_scale: Array, guess: Array) -> Array:
+def _relax(torus: SampledTorus, psi2: Array, log_scale: Array, guess: Array) -> Array:
     """Return the U for which W = U + log_scale and ρ = psi2 exp(U) solve the equation.
 
     The equation is the minimum condition of a convex functional, so damped Newton steps reach it
@@ -189,13 +197,13 @@ def _relax(cell: Cell, psi2: Array, log_scale: Array, guess: Array) -> Array:
     """
     exponent = guess
     for _ in range(_MAX_NEWTON_STEPS):
-        exponent = exponent + math.log(cell.epsilon / (psi2 * np.exp(exponent)).mean())
+        exponent = exponent + math.log(torus.epsilon / (psi2 * np.exp(exponent)).mean())
         density = psi2 * np.exp(exponent)
-        residual = cell.symbol * modes_of(exponent + log_scale) + modes_of(density)
+        residual = torus.symbol * modes_of(exponent + log_scale) + modes_of(density)
         residual[0, 0] = 0
-        size = float(np.linalg.norm(residual / (cell.symbol + cell.epsilon)))
+        size = float(np.linalg.norm(residual / (torus.symbol + torus.epsilon)))
         tolerance = min(max(size, 1e-15 / (size + 1e-300)), 0.1)
-        step = -values_of(cell.solve(density, residual, tolerance)).real
+        step = -values_of(torus.solve(density, residual, tolerance)).real
         # Downward steps never overshoot. Upward ones are cut to what exp would need.
         rise = step.max()
         exponent = exponent + (step * math.log1p(rise) / rise if rise > 1 else step)

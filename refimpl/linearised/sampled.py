@@ -28,20 +28,20 @@ _ARRAYS_PER_ZERO = 40
 _POINTS_AT_ONCE = 4096
 
 
-class Cell:
+class SampledTorus:
     """The torus of a problem at one ε, on a grid that resolves |φ|² to about 10^-digits.
 
     The problem's zeros play no part. Integrals converge twice as fast as values at points.
     """
 
     def __init__(self, problem: Problem, epsilon: Real, digits: float = 12) -> None:
-        torus = Torus.of(problem, epsilon)
+        exact = Torus.of(problem, epsilon)
         with working_precision(64):
             #: e1 and e2 as given, and the two shortest periods.
-            self.periods = tuple(map(complex, torus.periods()))
-            self.shortest = tuple(map(complex, torus.reduced_periods()))
-            self.area = float(torus.area())
-        self.flux, self.epsilon, self._basis = problem.flux, float(epsilon), np.array(torus.basis)
+            self.periods = tuple(map(complex, exact.periods()))
+            self.shortest = tuple(map(complex, exact.reduced_periods()))
+            self.area = float(exact.area())
+        self.flux, self.epsilon, self._basis = problem.flux, float(epsilon), np.array(exact.basis)
         wave_number = (digits + 1) * math.log(10) / _STRIP
         sides = [wave_number * abs(period) / math.pi + 5 for period in self.shortest]
         require_memory(
