@@ -16,6 +16,7 @@ from refimpl.errors import BogomolnyError, InputError
 from refimpl.files import PathLike, atomic_write
 from refimpl.golden import plaintext
 from refimpl.problem import Problem, Real, RealLike
+from refimpl.problem.frames import data_frame
 from refimpl.storage.delimited import is_csv, save_rows
 from refimpl.storage.envelope import write_report
 
@@ -175,6 +176,45 @@ class GoldenTable:
             )
         whole = np.array(self.rows, dtype=float)
         return whole if column is None else whole[:, self.columns.index(column)].copy()
+
+    def to_pandas(self, *, exact: bool = False) -> Any:
+        """Return the table as a pandas frame, with the header in its `attrs`.
+
+        Parameters
+        ----------
+        exact : bool
+            Keep every digit, as decimals. By default each value is rounded to a double.
+            Columns that count, such as the order, are integers either way.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Raises
+        ------
+        InputError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> from refimpl import golden
+        >>> frame = golden.load("plane").to_pandas().set_index("flux")
+        >>> float(frame.loc[1, "core_slope"])
+        0.6032878545816779
+        """
+        counts = [
+            name
+            for place, name in enumerate(self.columns)
+            if name in self._keys and all(row[place] == int(row[place]) for row in self.rows)
+        ]
+        frame = data_frame(
+            (dict(zip(self.columns, row, strict=True)) for row in self.rows), exact=exact
+        )
+        frame = frame.astype(dict.fromkeys(counts, "int64"))
+        frame.attrs.update(self.header)
+        if not exact:
+            frame.attrs["bound"] += ", before it is rounded to a double"
+        return frame
 
     def _cells(self) -> Iterator[list[str]]:
         """Yield the names of the columns, and then each row, as text."""

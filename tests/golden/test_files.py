@@ -51,6 +51,16 @@ def test_a_table_pickles_as_its_text():
     assert len(pickled) < len(table.text) + 200
 
 
+def test_a_frame_has_whole_keys_and_doubles_or_every_digit():
+    table = golden.load("elements")
+    frame, exact = table.to_pandas(), table.to_pandas(exact=True)
+    assert tuple(frame.columns) == table.columns
+    assert [dtype.kind for dtype in frame.dtypes] == list("iiffff")
+    assert np.array_equal(frame.to_numpy(), np.loadtxt(table.text.splitlines()))
+    assert tuple(exact.itertuples(index=False, name=None)) == table.rows
+    assert exact.attrs == table.header and "double" in frame.attrs["bound"]
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_saving_it_again_on_windows_changes_nothing(tmp_path, encoding):
     (tmp_path / "saved").write_bytes(f"{TEXT}\n".replace("\n", " \r\n").encode(encoding))
