@@ -7,6 +7,7 @@ code that computes with mpmath takes a private one from `mpmath_context`.
 
 from __future__ import annotations
 
+import dataclasses
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -15,7 +16,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 import flint
-from flint import acb, arb, fmpq
+from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly, fmpq
 
 from refimpl.errors import AccuracyError
 
@@ -114,3 +115,65 @@ def to_mpmath(ball: arb | acb) -> Any:
     if isinstance(ball, acb):
         return mpmath.mp.make_mpc((raw(ball.real), raw(ball.imag)))
     return mpmath.mp.make_mpf(raw(ball))
+
+
+class HoldsBalls:
+    """Lets an object pickle, though its attributes hold FLINT's balls, which do not.
+
+    They are found inside lists, tuples, dicts, arrays and dataclasses. Midpoints travel exactly,
+    and a radius may grow by a part in 10^9.
+    """
+
+    def __getstate__(self) -> Any:
+        return _portable(vars(self))
+
+    def __copy__(self) -> Any:
+        return _instance(type(self), vars(self))
+
+
+class _Call:
+    """Stands in a pickle for the result of a call."""
+
+    def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
+        self.call = function, arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.call
+
+
+def _portable(item: Any) -> Any:
+    if isinstance(item, arb):
+        parts = (tuple(map(int, part.man_exp())) for part in (item.mid(), item.rad()))
+        return _Call(_ball, *parts) if item.is_finite() else _Call(arb, "nan")
+    if isinstance(item, acb):
+        return _Call(acb, _portable(item.real), _portable(item.imag))
+    if isinstance(item, arb_poly | acb_poly):
+        return _Call(type(item), _portable(item.coeffs()))
+    if isinstance(item, arb_mat | acb_mat):
+        return _Call(type(item), item.nrows(), item.ncols(), _portable(item.entries()))
+    if type(item) in (list, tuple):
+        return type(item)(map(_portable, item))
+    if type(item) is dict:
+        return {key: _portable(value) for key, value in item.items()}
+    if getattr(item, "dtype", None) == "O":
+        return _Call(_object_array, _portable(item.ravel().tolist()), item.shape)
+    if dataclasses.is_dataclass(item) and type(item).__reduce__ is object.__reduce__:
+        return _Call(_instance, type(item), _portable(vars(item)))
+    return item
+
+
+def _ball(middle: tuple[int, int], radius: tuple[int, int]) -> arb:
+    with working_precision(max(64, middle[0].bit_length())):
+        return arb(middle, radius) if radius[0] else arb(middle)
+
+
+def _object_array(entries: list[Any], shape: tuple[int, ...]) -> Any:
+    import numpy as np
+
+    return np.fromiter(entries, object, len(entries)).reshape(shape)
+
+
+def _instance(kind: type, state: dict[str, Any]) -> Any:
+    instance: Any = object.__new__(kind)
+    vars(instance).update(state)
+    return instance

@@ -8,7 +8,10 @@ from typing import Any
 
 import click
 
-from refimpl.files import require_writable
+from refimpl.cli.destinations import format_option as format_option
+from refimpl.cli.destinations import output_options as output_options
+from refimpl.cli.destinations import picture as picture
+from refimpl.cli.destinations import writable as writable
 from refimpl.problem import Problem
 
 Callback = Callable[..., Any]
@@ -30,13 +33,16 @@ def problem_options(function: Callback) -> Callback:
             metavar="Q",
             help="Flux quanta. [default: 1, or the number of zeros]",
         ),
-        click.option("--aspect", default="1", metavar="T", show_default=True, help="l2/l1."),
+        click.option("--aspect", metavar="T", help="l2/l1. [default: 1]"),
+        click.option("--angle", metavar="DEGREES", help="Angle between the periods. [default: 90]"),
         click.option(
-            "--angle",
-            default="90",
-            metavar="DEGREES",
-            show_default=True,
-            help="Angle between the periods.",
+            "--modulus", metavar="TAU", help="e2/e1, such as 2+i, in place of --aspect and --angle."
+        ),
+        click.option(
+            "--period",
+            multiple=True,
+            metavar="X,Y",
+            help="Give it twice, for e1 and e2. They fix the shape, and the area too.",
         ),
         click.option(
             "--zero",
@@ -54,7 +60,7 @@ def problem_options(function: Callback) -> Callback:
             "--offset",
             multiple=True,
             metavar="X,Y",
-            help="A zero at a fixed physical distance from the centre; repeat for each.",
+            help="A zero at a fixed physical distance from the centre, or X+Yi; repeat for each.",
         ),
     )
     @functools.wraps(function)
@@ -63,6 +69,8 @@ def problem_options(function: Callback) -> Callback:
             options.pop("flux"),
             aspect=options.pop("aspect"),
             angle=options.pop("angle"),
+            modulus=options.pop("modulus"),
+            periods=options.pop("period") or None,
             zeros=options.pop("zero") or None,
             coefficients=options.pop("coefficient") or None,
             offsets=options.pop("offset") or None,
@@ -79,44 +87,8 @@ def digits_option(default: int = 16, meaning: str = "Absolute error at most 10^-
     )
 
 
-def format_option(meaning: str = "What goes to standard output.") -> Decorator:
-    """Add `--format`, and pass it on as `style`."""
-    forms = click.Choice(["text", "json", "csv"])
-    return click.option(
-        "--format", "style", type=forms, default="text", show_default=True, help=meaning
-    )
-
-
-def writable(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
-    """A click callback that refuses an unwritable path before the computation, not after it."""
-    if path is not None:
-        require_writable(path)
-    return path
-
-
-def picture(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
-    """Like `writable`, for a file whose name must also give a picture format."""
-    if path is not None:
-        from refimpl.drawing.canvas import picture_format
-
-        picture_format(path)
-    return writable(context, parameter, path)
-
-
 #: Passes `epsilon` and `area`, for `Problem.epsilon`.
 area_options = stack(
     click.option("--epsilon", metavar="E", help="1 − 4πq/area, between 0 and 1."),
     click.option("--area", metavar="A", help="The area, in place of --epsilon."),
-)
-
-#: Passes `style` and `output`.
-output_options = stack(
-    format_option(),
-    click.option(
-        "-o",
-        "--output",
-        metavar="FILE",
-        callback=writable,
-        help="Store the whole result: as JSON, or as CSV if FILE ends in .csv.",
-    ),
 )

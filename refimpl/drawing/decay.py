@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
@@ -18,22 +20,24 @@ from refimpl.drawing.canvas import axes_for, label
 Curve = Sequence[float]
 
 
-def draw_coefficients(norms: Curve, peaks: Curve, caption: object, ax: Any) -> Any:
+def draw_coefficients(norms: Curve, peaks: Curve, caption: object, ax: Any, **style: Any) -> Any:
     """Draw |A_k| and the largest |h^(k)_n| against the order."""
     ax, (dark, light) = axes_for(ax), _shades(2)
-    _curve(ax, norms, color=light, marker="s", label="$|A_k|$")
-    _curve(ax, peaks, color=dark, marker="o", label=r"$\max_n\,|h^{(k)}_n|$")
+    _curve(ax, norms, style, color=light, marker="s", label="$|A_k|$")
+    _curve(ax, peaks, style, color=dark, marker="o", label=r"$\max_n\,|h^{(k)}_n|$")
     label(ax, "order $k$", r"$\log_{10}$ of the coefficient", "Size of the coefficients", caption)
     ax.legend()
     return ax
 
 
-def draw_residuals(curves: Sequence[tuple[float, Curve, Curve]], caption: object, ax: Any) -> Any:
+def draw_residuals(
+    curves: Sequence[tuple[float, Curve, Curve]], caption: object, ax: Any, **style: Any
+) -> Any:
     """Draw the L2 and the L∞ curve of each ε against the order."""
     ax = axes_for(ax)
     for (epsilon, l2, linf), colour in zip(curves, _shades(len(curves)), strict=True):
-        _curve(ax, l2, color=colour, marker="o", label=f"ε = {epsilon:.6g}")
-        _curve(ax, linf, color=colour, linestyle="--")
+        _curve(ax, l2, style, color=colour, marker="o", label=f"ε = {epsilon:.6g}")
+        _curve(ax, linf, style, color=colour, linestyle="--")
     title = r"Residual of the truncated series: $L_2$ solid, $L_\infty$ dashed"
     label(ax, "order $N$", r"$\log_{10}$ of the residual", title, caption)
     ax.legend()
@@ -69,7 +73,8 @@ def _shades(count: int) -> Any:
     return colormaps["viridis"](np.linspace(0.1, 0.75, count))
 
 
-def _curve(ax: Any, logs: Curve, **style: Any) -> None:
-    ax.plot(range(1, len(logs) + 1), logs, markersize=3, **style)
+def _curve(ax: Any, logs: Curve, style: dict[str, Any], **defaults: Any) -> None:
+    chosen = {"markersize": 3, **defaults, **normalize_kwargs(style, Line2D)}
+    ax.plot(range(1, len(logs) + 1), logs, **chosen)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     ax.grid(True, alpha=0.3)

@@ -59,7 +59,7 @@ def _height(tree: Tree) -> Height | None:
     if tree == PI:
         return _rational(Fraction(1), Fraction(1))
     name, *operands = tree
-    if (first := _height(operands[0])) is None:
+    if name == "atan" or (first := _height(operands[0])) is None:
         return None
     if name in ("sin", "cos"):
         if first.ratio is None or first.pi_power != 1:

@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from typing import Any, TypeAlias
 
 import sympy
@@ -18,7 +17,7 @@ from refimpl.errors import InputError, LimitError
 from refimpl.limits import MAX_DIGITS, whole_number
 from refimpl.precision import bits_for, refine
 from refimpl.problem import Real, Value
-from refimpl.problem.expression import Tree
+from refimpl.problem.interop import sympy_expression
 
 Expr: TypeAlias = Any  # SymPy is not annotated
 
@@ -27,17 +26,6 @@ MAX_INTEGER_DIGITS = 4000
 
 _MAX_EXPANDED_TERMS = 2000
 
-_OPERATIONS: dict[str, Callable[..., Expr]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "^": operator.pow,
-    "pi": lambda: sympy.pi,
-    "sqrt": sympy.sqrt,
-    "sin": sympy.sin,
-    "cos": sympy.cos,
-}
 _BALL_FUNCTIONS: dict[Any, Callable[..., acb]] = {
     sympy.Add: lambda *terms: sum(terms, acb(0)),
     sympy.Mul: lambda *factors: math.prod(factors, start=acb(1)),
@@ -45,6 +33,7 @@ _BALL_FUNCTIONS: dict[Any, Callable[..., acb]] = {
     sympy.exp: acb.exp,
     sympy.sin: acb.sin,
     sympy.cos: acb.cos,
+    sympy.atan: acb.atan,
     sympy.Abs: lambda ball: acb(abs(ball)),
     type(sympy.pi): acb.pi,
     type(sympy.E): lambda: acb(1).exp(),
@@ -54,13 +43,7 @@ _BALL_FUNCTIONS: dict[Any, Callable[..., acb]] = {
 
 def to_sympy(number: Real) -> Expr:
     """Return the same number as a SymPy expression."""
-    return _convert(number.tree)
-
-
-def _convert(tree: Tree) -> Expr:
-    if isinstance(tree, Fraction):
-        return sympy.Rational(tree.numerator, tree.denominator)
-    return _OPERATIONS[tree[0]](*map(_convert, tree[1:]))
+    return sympy_expression(number.tree)
 
 
 def multiplied_out(expression: Expr) -> Expr:

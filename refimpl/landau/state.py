@@ -18,7 +18,14 @@ from refimpl.landau.lowest import require_fixed_zeros
 from refimpl.landau.plan import Request
 from refimpl.landau.radial import MAX_LEVELS
 from refimpl.limits import MAX_DIGITS, MAX_ORDER, whole_number
-from refimpl.precision import mpmath_context, to_ball, to_fraction, to_mpmath, working_precision
+from refimpl.precision import (
+    HoldsBalls,
+    mpmath_context,
+    to_ball,
+    to_fraction,
+    to_mpmath,
+    working_precision,
+)
 from refimpl.problem import Problem, RealLike, Value
 
 _GUARD_BITS = 64
@@ -44,7 +51,7 @@ def wavefunction(
     return Wavefunction(problem, digits, estimate.converge(request, digits, progress))
 
 
-class Wavefunction:
+class Wavefunction(HoldsBalls):
     """The Higgs field φ = √ε T(−shift) Σ ε^k c^(k)(n,s) |n,s⟩, as `wavefunction` returns it.
 
     `shift` is zero if the zeros sum to q (½, ½) up to periods. φ is a positive multiple of

@@ -1,6 +1,7 @@
 """The torus, the zeros and the result types: exact, frozen, and validated once."""
 
-from refimpl.problem.definition import Pair, Problem, as_pair, require_problem
+from refimpl.problem.coordinates import Pair, as_complex, as_pair
+from refimpl.problem.definition import Problem, require_problem
 from refimpl.problem.real import Real, RealLike
 from refimpl.problem.series import Mode, Series, Term
 from refimpl.problem.value import Bound, Value
@@ -15,6 +16,7 @@ __all__ = [
     "Series",
     "Term",
     "Value",
+    "as_complex",
     "as_pair",
     "require_problem",
 ]

@@ -21,7 +21,7 @@ from refimpl.precision import bits_for, current_bits, to_ball, working_precision
 Tree = Fraction | tuple[Any, ...]
 
 PI: Tree = ("pi",)
-FUNCTIONS = ("sqrt", "sin", "cos")
+FUNCTIONS = ("sqrt", "sin", "cos", "atan")
 
 _ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
@@ -156,11 +156,15 @@ def depth(tree: Tree) -> int:
     return 0 if isinstance(tree, Fraction) else 1 + max(map(depth, tree[1:]), default=0)
 
 
-def render(tree: Tree, context: int = 0) -> str:
-    """Return text that parses back to the same tree."""
+def render(tree: Tree, context: int = 0, leading: bool = True) -> str:
+    """Return text that parses back to the same tree.
+
+    `context` is the precedence around it. A sign or a ratio needs no brackets if it is `leading`.
+    """
+    bare = leading and context < _PRECEDENCE["^"]
     if isinstance(tree, Fraction):
         text = _render_fraction(tree)
-        return f"({text})" if context and (tree < 0 or "/" in text) else text
+        return f"({text})" if not bare and (tree < 0 or "/" in text) else text
     name, *operands = tree
     if name == "pi":
         return "pi"
@@ -168,8 +172,9 @@ def render(tree: Tree, context: int = 0) -> str:
         return f"{name}({render(operands[0])})"
     level = _PRECEDENCE[name]
     if name == "-" and operands[0] == 0:
-        return f"(-{render(operands[1], 3)})" if context else f"-{render(operands[1], 3)}"
-    text = render(operands[0], level + (name == "^")) + name + render(operands[1], level + 1)
+        return f"-{render(operands[1], 3)}" if bare else f"(-{render(operands[1], 3)})"
+    left = render(operands[0], level + (name == "^"), leading or level < context)
+    text = left + name + render(operands[1], level + 1, leading=False)
     return f"({text})" if level < context else text
 
 

@@ -3,12 +3,16 @@
 sum     = product {("+" | "-") product}
 product = signed {("*" | "/") signed}
 signed  = ("+" | "-") signed | atom [("^" | "**") signed]
-atom    = decimal | "pi" | ("sqrt" | "sin" | "cos") "(" sum ")" | "(" sum ")"
+atom    = decimal | "pi" | ("sqrt" | "sin" | "cos" | "atan") "(" sum ")" | "(" sum ")"
+
+A complex number has the further atom "i" or "j", before which a "*" may be left out.
 """
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 
 from refimpl.errors import InputError, LimitError
@@ -19,23 +23,36 @@ from refimpl.problem.expression import Tree
 _DECIMAL = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:e([+-]?[0-9]+))?")
 _TOKEN = re.compile(rf"{_DECIMAL.pattern}|[a-z_]+|\*\*|\S")
 _SPELLINGS = str.maketrans({"−": "-", "π": "pi"})
+_UNITS = ("i", "j")
 _TOO_DEEP = f"an expression may nest or chain at most {MAX_EXPRESSION_DEPTH} operations"
 
 
 def parse(text: str) -> Tree:
     """Return the tree of a typed number, which is certain to be storable and readable again."""
-    shown = repr(text if len(text) <= 40 else text[:37] + "...")
-    try:
+    with _explained(text, "0.35, 1/3, 1e-6 or sqrt(3)/2"):
         tree = _Parser(text).whole()
         if not isinstance(tree, Fraction):
             _Parser(expression.render(tree)).whole()
+    return tree
+
+
+def parse_complex(text: str) -> tuple[Tree, Tree]:
+    """Return the trees of the real and imaginary parts of a number such as "(1+sqrt(3)i)/2"."""
+    with _explained(text, "2+i, 1/2+sqrt(3)/2*i, or the pair 2,1"):
+        return _parts(_ComplexParser(text).whole())
+
+
+@contextmanager
+def _explained(text: str, examples: str) -> Iterator[None]:
+    shown = repr(text if len(text) <= 40 else text[:37] + "...")
+    try:
+        yield
     except LimitError as error:
         raise LimitError(f"the number {shown} is past a limit: {error}") from None
     except InputError as error:
         raise InputError(
-            f"cannot read the number {shown}: {error}. Write it like 0.35, 1/3, 1e-6 or sqrt(3)/2"
+            f"cannot read the number {shown}: {error}. Write it like {examples}"
         ) from None
-    return tree
 
 
 class _Parser:
@@ -104,4 +121,36 @@ class _Parser:
         self.expect("(")
         inner = self.sum()
         self.expect(")")
+        if function and _parts(inner)[1] != 0:
+            raise InputError(f"{function} takes only a real number")
         return expression.apply(function, inner) if function else inner
+
+
+def _parts(tree: Tree) -> tuple[Tree, Tree]:
+    if isinstance(tree, tuple) and tree[0] == "complex":
+        return tree[1], tree[2]
+    return tree, Fraction(0)
+
+
+class _ComplexParser(_Parser):
+    """Its trees may have the further node ("complex", re, im), and only at the top."""
+
+    def accept(self, *tokens: str) -> str | None:
+        return "*" if "*" in tokens and self.pending[-1] in _UNITS else super().accept(*tokens)
+
+    def atom(self) -> Tree:
+        return ("complex", Fraction(0), Fraction(1)) if self.accept(*_UNITS) else super().atom()
+
+    def join(self, operation: str, left: Tree, right: Tree) -> Tree:
+        (a, b), (c, d), real = _parts(left), _parts(right), super().join
+        if b == d == 0:
+            return real(operation, a, c)
+        if operation in "+-":
+            re, im = real(operation, a, c), real(operation, b, d)
+        elif operation in "*/" and d == 0:
+            re, im = real(operation, a, c), real(operation, b, c)
+        elif operation == "*" and b == 0:
+            re, im = real("*", a, c), real("*", a, d)
+        else:
+            raise InputError("only real numbers may multiply or divide a complex one here")
+        return re if im == 0 else ("complex", re, im)

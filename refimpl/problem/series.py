@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import product
+from itertools import chain, product
 from typing import TYPE_CHECKING, Any
 
 from refimpl.display import caption_of, html_table
@@ -14,6 +14,8 @@ from refimpl.files import PathLike
 from refimpl.limits import MAX_ROWS, require_memory, whole_number
 from refimpl.problem.decimals import units_text
 from refimpl.problem.definition import Problem
+from refimpl.problem.frames import data_frame
+from refimpl.problem.real import Real, RealLike
 from refimpl.problem.value import Bound, Value, decimal_of, error_text, log_size
 from refimpl.storage.delimited import is_csv, save_rows
 from refimpl.storage.envelope import write_document
@@ -60,6 +62,13 @@ class Series:
 
     It answers for the modes |n1|, |n2| ≤ `modes`. If it is `complete`, it answers for all others
     too: they are zero within the error. `details` records the working precision and the cutoffs.
+
+    Examples
+    --------
+    >>> import refimpl
+    >>> series = refimpl.series(refimpl.Problem(), order=3, digits=10)
+    >>> print(series.A(2))
+    0.0562117074 ± 7.6e-12
     """
 
     problem: Problem
@@ -87,11 +96,39 @@ class Series:
         return self.max_error <= decimal_of(1, self.digits)
 
     def A(self, order: int) -> Value:
-        """Return A_k."""
+        """Return A_k, the coefficient of ε^k in 𝒩².
+
+        Parameters
+        ----------
+        order : int
+            k, from 1 to the series' order.
+
+        Returns
+        -------
+        Value
+        """
         return self._term(order).A
 
     def h(self, order: int, n1: int, n2: int) -> Value:
-        """Return the complex coefficient h^(k)_n."""
+        """Return h^(k)_n, the coefficient of ε^k exp(2πi(n1 u + n2 v)) in h.
+
+        Parameters
+        ----------
+        order : int
+            k, from 1 to the series' order.
+        n1, n2 : int
+            The mode.
+
+        Returns
+        -------
+        Value
+            It is complex.
+
+        Raises
+        ------
+        InputError
+            If the series does not hold that order or that mode.
+        """
         term = self._term(order)
         mode = (whole_number("n1", n1, -(10**9), 10**9), whole_number("n2", n2, -(10**9), 10**9))
         self._require_modes(max(abs(n1), abs(n2)))
@@ -115,6 +152,69 @@ class Series:
             for mode in product(window, window):
                 listed = mode in term.h or (-mode[0], -mode[1]) in term.h or mode == (0, 0)
                 yield order, *mode, self._value(term, mode) if listed else unlisted
+
+    def partial_sum(self, epsilon: RealLike, order: int | None = None) -> PartialSum:
+        """Sum the first orders at an ε. The orders left out are not in the errors.
+
+        Parameters
+        ----------
+        epsilon : real
+            From 0 to 1, both included.
+        order : int, optional
+            The last order summed. By default it is the last one held.
+
+        Returns
+        -------
+        PartialSum
+            Its `N2` and `h(n1, n2)` are polynomials in ε. For the solution itself, use `solve`.
+
+        Examples
+        --------
+        >>> import refimpl
+        >>> total = refimpl.series(refimpl.Problem(), order=3, digits=10).partial_sum(0.5)
+        >>> print(f"{total.N2:.8f}")
+        0.51910897
+        """
+        last = self.order if order is None else whole_number("order", order, 1, 10**9)
+        self._term(last)
+        if not 0 <= (exact := Real(epsilon)) <= 1:
+            raise InputError(f"ε = {exact} is outside the physical range: give 0 ≤ ε ≤ 1")
+        return PartialSum(self, exact, last)
+
+    def to_pandas(self, modes: int | None = None, *, exact: bool = False) -> Any:
+        """Return the coefficients as a pandas frame, with a row for each A_k and each h^(k)_n.
+
+        Parameters
+        ----------
+        modes : int, optional
+            List |n1|, |n2| ≤ `modes`. By default, list all that the series holds.
+        exact : bool
+            Keep each coefficient as a `Value`. By default it is split into doubles.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are those of the CSV form: quantity, order, n1, n2, re, im, error and
+            bound. With `exact`, the last four are one, `value`.
+
+        Raises
+        ------
+        InputError
+            If pandas is not installed.
+        """
+        require_listable(self.order, self._require_modes(modes))
+        entries = chain(
+            (("A", k, None, None, term.A) for k, term in enumerate(self.terms, 1)),
+            (("h", *entry) for entry in self.coefficients(modes)),
+        )
+        names = "quantity", "order", "n1", "n2", "value"
+        records = (dict(zip(names, entry, strict=True)) for entry in entries)
+        frame = data_frame(records, exact=exact, **header(self))
+        if not exact:
+            values = frame.pop("value").to_numpy()
+            frame.insert(4, "re", values.real)
+            frame.insert(5, "im", values.imag)
+        return frame.astype({"n1": "Int64", "n2": "Int64"})
 
     def A_array(self) -> NDArray[np.float64]:
         """Return A_k at index k − 1, rounded to double precision."""
@@ -142,22 +242,40 @@ class Series:
         return array
 
     def save(self, path: PathLike) -> None:
-        """Store the table as JSON that `refimpl.load` reads, or export it if `path` ends .csv."""
+        """Store the table as JSON that `refimpl.load` reads, or export it if `path` ends .csv.
+
+        Parameters
+        ----------
+        path : str or path
+        """
         if is_csv(path):
             require_listable(self.order, self.modes)
             save_rows(path, rows(self))
         else:
             write_document(path, "series", VERSION, _document(self))
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the decay of the coefficients with the order, and return the Matplotlib axes."""
+    def plot(self, ax: Any = None, **style: Any) -> Any:
+        """Draw the decay of the coefficients with the order.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, those of a new figure.
+        **style
+            Keywords of Matplotlib's `plot`, for both curves.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         from refimpl.drawing.decay import draw_coefficients
 
         peaks = []
         for order, term in enumerate(self.terms, 1):
             mode = max(term.h, key=lambda n: sum(part**2 for part in term.h[n]), default=(0, 0))
             peaks.append(log_size(self.h(order, *mode)))
-        return draw_coefficients([log_size(term.A) for term in self.terms], peaks, self.problem, ax)
+        norms = [log_size(term.A) for term in self.terms]
+        return draw_coefficients(norms, peaks, self.problem, ax, **style)
 
     def _term(self, order: int) -> Term:
         if whole_number("order", order, 1, 10**9) > self.order:
@@ -185,6 +303,50 @@ class Series:
         rows = [["k", "A_k", *(f"h^(k) at {mode}" for mode in columns)]]
         rows += [[str(k), str(self.A(k)), *(str(self.h(k, *n)) for n in columns)] for k in orders]
         return html_table(caption_of(self), rows)
+
+
+@dataclass(frozen=True, repr=False)
+class PartialSum:
+    """The orders 1 … `order` of a series, summed at `epsilon`.
+
+    This is not the solution at that ε. Each error covers the coefficients summed, and says nothing
+    of the orders left out, nor of whether the series converges.
+    """
+
+    series: Series
+    epsilon: Real
+    order: int
+
+    @property
+    def N2(self) -> Value:
+        """The partial sum Σ A_k ε^k."""
+        return self._sum(self.series.A)
+
+    def h(self, n1: int, n2: int) -> Value:
+        """Return the partial sum Σ h^(k)_n ε^k.
+
+        Parameters
+        ----------
+        n1, n2 : int
+            The mode.
+
+        Returns
+        -------
+        Value
+        """
+        return self._sum(lambda order: self.series.h(order, n1, n2))
+
+    def _sum(self, coefficient: Callable[[int], Value]) -> Value:
+        total = coefficient(self.order) * self.epsilon
+        for order in range(self.order - 1, 0, -1):
+            total = (total + coefficient(order)) * self.epsilon
+        return total
+
+    def __repr__(self) -> str:
+        return (
+            f"<Partial sum to order {self.order} at ε = {self.epsilon}: 𝒩² = {self.N2}, "
+            "with no bound on the orders left out>"
+        )
 
 
 def require_listable(order: int, modes: int) -> None:

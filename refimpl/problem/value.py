@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import operator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_CEILING, Decimal
 from fractions import Fraction
 from numbers import Integral
 from typing import Any, Literal
@@ -13,9 +15,20 @@ from typing import Any, Literal
 from flint import acb, arb, fmpz
 
 from refimpl.errors import AccuracyError, InputError
-from refimpl.precision import bits_for, to_ball, to_fraction, to_mpmath, working_precision
+from refimpl.precision import bits_for, to_mpmath, working_precision
+from refimpl.problem import discs, interop
+from refimpl.problem.discs import DOWN, ZERO, Arithmetic, Disc
+from refimpl.problem.formatting import formatted
+from refimpl.problem.operands import evaluate, is_operand
+from refimpl.problem.real import is_exact_real
 
 Bound = Literal["proved", "estimated"]
+
+_TWO_FIGURES_UP = discs.context(2, ROUND_CEILING)
+
+
+class UndecidedError(AccuracyError, InputError):
+    """The errors leave the answer to a comparison open."""
 
 
 def decimal_of(units: int, decimals: int) -> Decimal:
@@ -25,12 +38,18 @@ def decimal_of(units: int, decimals: int) -> Decimal:
 
 def round_up(error: Fraction) -> Decimal:
     """Return the least decimal with two significant digits that is at least `error`."""
-    if not error:
-        return Decimal(0)
-    decimals = 2 - math.floor(math.log10(error.numerator) - math.log10(error.denominator))
-    while (units := math.ceil(error * Fraction(10) ** decimals)) >= 100:
-        decimals -= 1
-    return decimal_of(units, decimals)
+    return _ratio_up(error.numerator, error.denominator)
+
+
+def _ratio_up(top: int, bottom: int, shift: int = 0) -> Decimal:
+    """Round top/bottom · 10^-shift up to two significant digits."""
+    if not top:
+        return ZERO
+    decimals = 2 - math.floor(math.log10(top) - math.log10(bottom))
+    units = -(-top * 10 ** max(decimals, 0) // (bottom * 10 ** max(-decimals, 0)))
+    while units >= 100:
+        units, decimals = -(-units // 10), decimals - 1
+    return Decimal(f"{units}e{-decimals - shift}")
 
 
 def decimals_within(error: Fraction) -> int:
@@ -45,8 +64,10 @@ def decimal_text(number: Decimal) -> str:
     """Write a decimal in full: plainly, or with an exponent if that saves many zeros."""
     if not number:
         return "0"
-    exponent = int(number.as_tuple().exponent)
-    return format(number, "e" if number.adjusted() < -20 or exponent > 0 else "f")
+    text = str(number)
+    if "e" not in text.lower():
+        return text
+    return format(number, "e" if number.adjusted() < -20 or "+" in text else "f")
 
 
 def error_text(error: Decimal) -> str:
@@ -54,43 +75,125 @@ def error_text(error: Decimal) -> str:
     return format(error, "e") if error else "0"
 
 
-@dataclass(frozen=True, repr=False)
-class Value:
+def _computed(operation: Callable[..., Disc], *operands: Any) -> Value:
+    disc = evaluate(operation, operands)
+    is_estimated = any(isinstance(x, Value) and x.bound != "proved" for x in operands)
+    return Value(disc.re, disc.im, disc.radius, "estimated" if is_estimated else "proved")
+
+
+def _arithmetic(
+    operation: Callable[..., Disc], *, reflected: bool = False
+) -> Callable[[Value, Any], Value]:
+    def method(self: Value, other: Any) -> Value:
+        if not is_operand(other):
+            return NotImplemented  # type: ignore[no-any-return]
+        return _computed(operation, *((other, self) if reflected else (self, other)))
+
+    return method
+
+
+def _power(arithmetic: Arithmetic, base: Disc, exponent: Disc) -> Disc:
+    whole = exponent.re.to_integral_value()
+    if not (exponent.radius or exponent.im) and whole == exponent.re and whole.adjusted() < 20:
+        return arithmetic.whole_power(base, int(whole))
+    if not (base.re or base.im or base.radius or exponent.im) and exponent.re > exponent.radius:
+        return base
+    _require_logarithm(base, "a fractional power")
+    return arithmetic.through_balls(operator.pow, base, exponent)
+
+
+def _require_logarithm(number: Disc, what: str) -> None:
+    if number.re <= number.radius and (number.im or ZERO).copy_abs() <= number.radius:
+        raise InputError(
+            f"cannot take {what} of a value that may be zero or negative: take abs() first, or "
+            "compute it to more digits"
+        )
+
+
+def _order(holds: Callable[[Any, Any], bool], sign: str) -> Callable[[Value, Any], bool]:
+    def method(self: Value, other: Any) -> bool:
+        if not is_operand(other):
+            return NotImplemented  # type: ignore[no-any-return]
+        if isinstance(other, float) and not math.isfinite(other):
+            return holds(0, other)
+        if self.im or getattr(other, "im" if isinstance(other, Value) else "imag", 0):
+            raise TypeError("complex values have no order: compare abs(), .real or .imag")
+        gap = self - other
+        answer = holds(gap.re, gap.radius)
+        if answer != holds(gap.re, gap.radius.copy_negate()):
+            raise _undecided(self, sign, other)
+        return answer
+
+    return method
+
+
+def _undecided(value: Value, sign: str, other: Any) -> UndecidedError:
+    return UndecidedError(
+        f"the error leaves it open whether {value} {sign} {other}: compute more digits, or ask "
+        "whether they agree with .contains()"
+    )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Value(Disc):
     """A real or complex decimal that lies within `radius` of the true value.
 
-    `re`, `im` and `radius` are the exact decimals that get printed and stored; `im` is None for a
-    real quantity. `value` and `error` give them as mpmath numbers. `bound` says whether the radius
-    is "proved" or "estimated".
+    It does arithmetic with values, integers, fractions, floats, and the numbers of mpmath and
+    FLINT. The result's error encloses the true result, and is estimated if any operand's is. A
+    comparison that the errors leave open raises `AccuracyError`, and dividing by a value that may
+    be zero raises `InputError`. Between two values, `==` asks whether they are the same record;
+    `contains` asks whether they agree.
 
+    Attributes
+    ----------
+    re, im, radius : Decimal
+        The exact decimals that get printed and stored. `im` is None for a real quantity.
+    bound : {"proved", "estimated"}
+        What is known of the radius.
+
+    Examples
+    --------
     >>> third = Value.from_ball(arb("0.3333333333 +/- 1e-9"), 6)
     >>> print(third)
     0.333333 ± 3.4e-7
-    >>> third.contains(Fraction(1, 3))
-    True
+    >>> print(1 - 3 * third**2)
+    0.6666673 ± 7.6e-7
+    >>> third < 0.34, third.contains(Fraction(1, 3)), f"{third:.3f}"
+    (True, True, '0.333')
     """
 
-    re: Decimal
-    im: Decimal | None
-    radius: Decimal
     bound: Bound = "proved"
 
     @classmethod
     def from_ball(cls, ball: arb | acb, decimals: int, bound: Bound = "proved") -> Value:
-        """Round a ball to `decimals` places. The radius covers the ball and the rounding."""
+        """Round a python-flint ball to `decimals` places.
+
+        Parameters
+        ----------
+        ball : arb or acb
+        decimals : int
+        bound : {"proved", "estimated"}
+
+        Returns
+        -------
+        Value
+            Its radius covers the ball and the rounding.
+
+        Raises
+        ------
+        AccuracyError
+            If the ball is not finite.
+        """
         if not ball.is_finite():
             raise AccuracyError("the error bound is not finite; ask for less, or a finer cutoff")
-        scale = Fraction(10) ** decimals
-        negligible = Fraction(1, 10**6) / scale
-        parts, squared = [], Fraction(0)
-        for part in (ball.real, ball.imag) if isinstance(ball, acb) else (ball,):
-            middle, radius = (_exact_or_tiny(x, decimals + 7) for x in (part.mid(), part.rad()))
-            units = round((middle or 0) * scale)
-            parts.append(decimal_of(units, decimals))
-            distance = negligible if middle is None else abs(middle - units / scale)
-            squared += (distance + (negligible if radius is None else radius)) ** 2
-        with working_precision(64):
-            error = round_up(to_fraction(to_ball(squared).sqrt().upper()))
-        return cls(parts[0], parts[1] if len(parts) > 1 else None, error, bound)
+        if not isinstance(ball, acb):
+            units, error, scale = _nearest_units(ball, decimals)
+            return cls(decimal_of(units, decimals), None, _ratio_up(error, scale, decimals), bound)
+        (re, a, b), (im, c, d) = (_nearest_units(x, decimals) for x in (ball.real, ball.imag))
+        scale = max(b, d)  # one divides the other
+        squared = (a * (scale // b)) ** 2 + (c * (scale // d)) ** 2
+        radius = _ratio_up(math.isqrt(squared - 1) + 1 if squared else 0, scale, decimals)
+        return cls(decimal_of(re, decimals), decimal_of(im, decimals), radius, bound)
 
     def _bits(self) -> int:
         return 64 + bits_for(
@@ -119,8 +222,20 @@ class Value:
             spread = arb(0, arb(error_text(self.radius)).upper())
             return self._centre() + (spread if self.im is None else acb(spread, spread))
 
-    def contains(self, other: Value | Fraction | Decimal | int | str) -> bool:
-        """Say whether an exact real number, or any point of another value, is within the radius."""
+    def contains(self, other: Any) -> bool:
+        """Say whether a number agrees with this value.
+
+        Parameters
+        ----------
+        other : Value, or an exact real number
+
+        Returns
+        -------
+        bool
+            Whether the number, or any point of the other value, is within the radius.
+        """
+        if is_exact_real(other) and not isinstance(other, Fraction | Decimal | Integral | float):
+            return (self - other).contains(0)
         theirs: tuple[Decimal | int, ...]
         if isinstance(other, Value):
             theirs, scale = (other.re, other.im or 0, other.radius), 1
@@ -143,41 +258,132 @@ class Value:
             return {"value": decimal_text(self.re), "error": error}
         return {"re": decimal_text(self.re), "im": decimal_text(self.im), "error": error}
 
+    @property
+    def real(self) -> Value:
+        """The real part."""
+        return Value(self.re, None, self.radius, self.bound)
+
+    @property
+    def imag(self) -> Value:
+        """The imaginary part. That of a real quantity is exactly zero."""
+        part, radius = (ZERO, ZERO) if self.im is None else (self.im, self.radius)
+        return Value(part, None, radius, self.bound)
+
+    def conjugate(self) -> Value:
+        """Return the complex conjugate."""
+        return self._with(discs.conjugated(self))
+
+    def sqrt(self) -> Value:
+        """Return the principal square root. The value must be clear of the negative axis."""
+        return self ** Fraction(1, 2)
+
+    def exp(self) -> Value:
+        """Return the exponential."""
+        return _computed(lambda way, x: way.through_balls(lambda ball: ball.exp(), x), self)
+
+    def log(self) -> Value:
+        """Return the principal logarithm. The value must be clear of the negative axis."""
+        _require_logarithm(self, "the logarithm")
+        return _computed(lambda way, x: way.through_balls(lambda ball: ball.log(), x), self)
+
+    def _with(self, disc: Disc) -> Value:
+        return Value(disc.re, disc.im, disc.radius, self.bound)
+
+    __add__ = __radd__ = _arithmetic(Arithmetic.add)
+    __mul__ = __rmul__ = _arithmetic(Arithmetic.multiply)
+    __sub__ = _arithmetic(Arithmetic.subtract)
+    __rsub__ = _arithmetic(Arithmetic.subtract, reflected=True)
+    __truediv__ = _arithmetic(Arithmetic.divide)
+    __rtruediv__ = _arithmetic(Arithmetic.divide, reflected=True)
+    __pow__, __rpow__ = _arithmetic(_power), _arithmetic(_power, reflected=True)
+    __lt__, __le__ = _order(operator.lt, "<"), _order(operator.le, "≤")
+    __gt__, __ge__ = _order(operator.gt, ">"), _order(operator.ge, "≥")
+
+    def __neg__(self) -> Value:
+        return self._with(discs.negated(self))
+
+    def __pos__(self) -> Value:
+        return self
+
+    def __abs__(self) -> Value:
+        return _computed(Arithmetic.absolute, self)
+
+    def __round__(self, ndigits: int | None = None) -> Any:
+        """Return a value with fewer decimals and a wider error, or else the nearest integer."""
+        if ndigits is not None:
+            disc = discs.rounded(self, -operator.index(ndigits))
+            return self._with(Disc(disc.re, disc.im, _TWO_FIGURES_UP.plus(disc.radius)))
+        if self.im:
+            raise TypeError("a complex value has no nearest integer: round its .real or .imag")
+        nearest = discs.rounded(self.real, 0)
+        if self.radius and nearest.radius >= Decimal("0.5"):
+            raise _undecided(self, "rounds to", nearest.re)
+        return int(nearest.re)
+
+    def _record(self) -> tuple[Any, ...]:
+        return self.re, self.im, self.radius, self.bound
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Value):
+            return self._record() == other._record()
+        if not is_operand(other):
+            return NotImplemented
+        if isinstance(other, float) and not math.isfinite(other):
+            return False
+        gap = self - other
+        if discs.modulus_bound(gap, DOWN) > gap.radius:
+            return False
+        if gap.radius:
+            raise _undecided(self, "equals", other)
+        return True
+
+    def __hash__(self) -> int:
+        # An exact real value equals a plain number, so it hashes as that number does.
+        return hash(self._record() if self.radius or self.im else self.re)
+
+    @property
+    def _mpmath_(self) -> Callable[[int, str], Any]:
+        interop.refuse_mpmath_operators()
+        return lambda bits, rounding: (self if self.im else self.real).value
+
+    def _sympy_(self) -> Any:
+        import sympy
+
+        re, im = (sympy.Float(x.value, precision=self._bits()) for x in (self.real, self.imag))
+        return re + sympy.I * im if self.im else re
+
     def __float__(self) -> float:
         if self.im:
-            raise TypeError("this value is complex: use complex(), or its .re")
+            raise TypeError("this value is complex: use complex(), or its .real")
         return float(self.re)
 
     def __complex__(self) -> complex:
         return complex(float(self.re), float(self.im or 0))
 
     def __str__(self) -> str:
-        text = self._supported(self.re)
-        if self.im:
-            imaginary = self._supported(self.im.copy_abs())
-            text = f"({text} {'-' if self.im < 0 else '+'} {imaginary}i)"
+        shown = self._supported()
+        text = decimal_text(shown.re)
+        if shown.im:
+            text = f"({text} {'-' if shown.im < 0 else '+'} {decimal_text(shown.im.copy_abs())}i)"
         label = "" if self.bound == "proved" else " (estimated)"
-        return f"{text} ± {error_text(self._shown_radius())}{label}"
+        return f"{text} ± {error_text(_TWO_FIGURES_UP.plus(shown.radius))}{label}"
 
     def __repr__(self) -> str:
         return f"<Value {self}>"
 
-    def _excess_decimals(self) -> int:
-        """Count the stored decimals that lie below the radius's leading digit."""
-        stored = -int(self.re.as_tuple().exponent)
-        return max(0, stored + self.radius.adjusted()) if self.radius else 0
+    def __format__(self, specification: str) -> str:
+        parts = [self.re, self.im] if self.im else [self.re]
+        return formatted(specification, str(self), parts, self.radius)
 
-    def _supported(self, part: Decimal) -> str:
-        if not self._excess_decimals():
-            return decimal_text(part)
-        decimals = -self.radius.adjusted()
-        return decimal_text(decimal_of(round(Fraction(part) * Fraction(10) ** decimals), decimals))
-
-    def _shown_radius(self) -> Decimal:
-        if not self._excess_decimals():
-            return self.radius
+    def _supported(self) -> Disc:
+        """Drop the decimals that lie below the radius's leading digit."""
+        place = self.radius.adjusted()
+        last = min(int(part.as_tuple().exponent) for part in (self.re, self.im or self.re))
+        if not self.radius or last >= place:
+            return self
         # Rounding both parts moves the value by at most √2/2 < 3/4 of the last place shown.
-        return round_up(Fraction(self.radius) + Fraction(10) ** self.radius.adjusted() * 3 / 4)
+        shown = discs.rounded(self, place)
+        return Disc(shown.re, shown.im, discs.UP.add(self.radius, Decimal(f"0.75e{place}")))
 
 
 def _finite_decimal(number: Decimal | int | str) -> Decimal:
@@ -205,12 +411,21 @@ def _sum_is_not_negative(terms: list[tuple[int, int]]) -> bool:
     return total >= 0
 
 
-def _exact_or_tiny(number: arb, decimals: int) -> Fraction | None:
-    """Return an exact `arb` as a fraction, or None if it is non-zero but far below 10^-decimals."""
-    mantissa, exponent = number.man_exp()
-    if mantissa and mantissa.bit_length() + exponent < -bits_for(decimals) - 4096:
-        return None
-    return to_fraction(number)
+def _nearest_units(ball: arb, decimals: int) -> tuple[int, int, int]:
+    """Return (n, a, b): the ball lies within a/b units of n, the nearest number of 10^-decimals.
+
+    A midpoint or a radius too small to be worth writing out counts as a millionth of a unit.
+    """
+    floor = -bits_for(decimals + 7) - 4096
+    pairs = [(int(m), int(e)) for m, e in (ball.mid().man_exp(), ball.rad().man_exp())]
+    tiny = [bool(m) and m.bit_length() + e < floor for m, e in pairs]
+    (m, e), (r, f) = ((0, 0) if drop else pair for pair, drop in zip(pairs, tiny, strict=True))
+    shift, up = max(-e, -f, 0) + 64, 10 ** max(decimals, 0)
+    scale = 10 ** max(-decimals, 0) << shift
+    middle, radius = m * up << (shift + e), r * up << (shift + f)
+    units, rest = divmod(middle, scale)
+    units += 2 * rest + units % 2 > scale  # a tie goes to the even number
+    return units, abs(middle - units * scale) + radius + sum(tiny) * (scale // 10**6 + 1), scale
 
 
 def log_size(value: Value) -> float:

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 
 from refimpl import BogomolnyError, InputError, LimitError, Real
 from refimpl.precision import working_precision
+from refimpl.problem.algebra import normal_form
+from refimpl.problem.expression import render
 
 
 @pytest.mark.parametrize(
@@ -93,3 +95,67 @@ def test_any_text_is_refused_or_survives_being_stored(text):
         assert "number" in str(error)
     else:
         assert Real(str(number)) == number
+
+
+@settings(max_examples=200)
+@given(expressions)
+def test_the_normal_form_is_the_same_number_and_can_be_stored(text):
+    try:
+        number = Real(text)
+    except BogomolnyError:
+        return
+    gathered = Real(render(normal_form(number.tree)))
+    with working_precision(200):
+        assert gathered.ball().overlaps(number.ball()) and gathered.ball().is_finite()
+    assert gathered == number and hash(gathered) == hash(number)
+
+
+@pytest.mark.parametrize(
+    ("typed", "simple"),
+    [
+        ("1-pi*8/60", "1-2*pi/15"),
+        ("pi*8/(1-(1-pi*8/60))", "60"),
+        ("(1+sqrt(2))*(1-sqrt(2))", "-1"),
+        ("0-1/sqrt(12)", "-sqrt(3)/6"),
+        ("sqrt(pi*8)", "2*sqrt(2*pi)"),
+        ("cos(pi*120/180)", "-0.5"),
+        ("cos(pi-atan(1/2))", "-2*sqrt(5)/5"),
+        ("sin(atan(3/4)+pi/2)", "0.8"),
+        ("sin(0-atan(3/4))", "-0.6"),
+        ("atan(-sqrt(3))", "-pi/3"),
+        ("sqrt(1+pi)*sqrt(1+pi)", "1+pi"),
+        ("sqrt((1-pi)^2)", "sqrt(1+pi^2-2*pi)"),
+        ("sqrt(cos(2)^2)", "sqrt(cos(2)^2)"),
+    ],
+)
+def test_arithmetic_prints_simply_and_typed_text_stays(typed, simple):
+    assert str(Real(typed) * 1) == simple and Real(typed) == Real(simple)
+    assert float(Real(typed)) == pytest.approx(float(Real(simple)), rel=1e-15)
+    assert str(Real("1-pi*8/60")) == "1-pi*8/60"
+
+
+def test_arithmetic_and_comparisons_with_plain_numbers():
+    tenth = Real("0.1")
+    assert 1 - tenth == 0.9 == Fraction(9) * tenth and 2 / tenth == 20 and tenth**-2 == 100
+    assert mpmath.mpf(2) * tenth == Fraction(1, 5) and isinstance(mpmath.mpf(2) / tenth, Real)
+    assert 0 < tenth < Real("pi") <= mpmath.pi < float("inf") and abs(-tenth) == tenth
+    assert tenth != "0.1" and tenth != float("nan") and {Real(0.5): 1}[0.5] == 1
+    assert f"{Real('pi'):.20f} {tenth:>5}" == "3.14159265358979323846   0.1"
+    assert round(Real("pi"), 2) == 3.14 and round(Real("5/2")) == 2
+    assert sympy.sympify(Real("sqrt(3)/2")) == sympy.sqrt(3) / 2
+    with pytest.raises(InputError, match="cannot be told from zero"):
+        _ = Real("sin(1)^2+cos(1)^2") == 1
+    with pytest.raises(InputError, match="divides by zero"):
+        1 / (tenth - 0.1)
+    with pytest.raises(TypeError):
+        tenth + None
+
+
+def test_lazy_constants_are_exact_or_refused():
+    assert Real(mpmath.pi) == Real("pi") and Real(mpmath.degree) == Real("pi/180")
+    assert Real(mpmath.phi) ** 2 == Real(mpmath.phi) + 1
+    for constant in (mpmath.e, mpmath.euler, mpmath.eps):
+        with pytest.raises(InputError, match="rounded"):
+            Real(constant)
+    with mpmath.workdps(50):
+        assert mpmath.mpf(Real("pi")) == +mpmath.pi
