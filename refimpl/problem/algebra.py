@@ -187,9 +187,11 @@ def _sine(angle: Terms, name: str) -> Terms:
 
 def _tangent(angle: Terms) -> Terms | None:
     """Return ±t if the angle is written as ±atan t."""
-    match [(*powers, abs(coefficient), coefficient) for powers, coefficient in angle.items()]:
-        case [((("atan", tangent), 1), 1, Fraction() as sign)]:
-            return _scaled(_terms(tangent), sign)
+    for powers, sign in angle.items():
+        for atom, _ in powers:
+            is_alone = abs(sign) == 1 and angle == _scaled(_atom(atom), sign)
+            if is_alone and isinstance(atom, tuple) and atom[0] == "atan":
+                return _scaled(_terms(atom[1]), sign)
     return None
 
 

@@ -116,9 +116,9 @@ def _order(holds: Callable[[Any, Any], bool], sign: str) -> Callable[[Value, Any
             return NotImplemented  # type: ignore[no-any-return]
         if isinstance(other, float) and not math.isfinite(other):
             return holds(0, other)
-        if self.im or getattr(other, "im" if isinstance(other, Value) else "imag", 0):
-            raise TypeError("complex values have no order: compare abs(), .real or .imag")
         gap = self - other
+        if self.im or gap.im:
+            raise TypeError("complex values have no order: compare abs(), .real or .imag")
         answer = holds(gap.re, gap.radius)
         if answer != holds(gap.re, gap.radius.copy_negate()):
             raise _undecided(self, sign, other)
@@ -235,7 +235,7 @@ class Value(Disc):
             Whether the number, or any point of the other value, is within the radius.
         """
         if is_exact_real(other) and not isinstance(other, Fraction | Decimal | Integral | float):
-            return (self - other).contains(0)
+            return bool((self - other).contains(0))
         theirs: tuple[Decimal | int, ...]
         if isinstance(other, Value):
             theirs, scale = (other.re, other.im or 0, other.radius), 1
