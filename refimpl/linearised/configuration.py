@@ -24,7 +24,6 @@ from refimpl.linearised.charts import Chart, roots
 from refimpl.linearised.sampled import Array, SampledTorus, modes_of, values_of
 
 _MAX_NEWTON_STEPS = 200
-_LINEAR_TOLERANCE = 1e-13
 # The first guess of ρ has a factor r²/(r² + this) for each zero.
 _CORE = 4
 # Derivatives in p come from Cauchy's formula on a circle of this many points.
@@ -148,7 +147,7 @@ class Configuration:
     def _screenings(self) -> Array:
         """X_a."""
         sources = modes_of(self.bare_tangents * self.field.conj())
-        return values_of(self.torus.solve(self.density, sources, _LINEAR_TOLERANCE))
+        return values_of(self.torus.solve(self.density, sources, self.torus.tolerance))
 
     @cached_property
     def _tangents(self) -> Array:
@@ -202,11 +201,11 @@ def _relax(torus: SampledTorus, psi2: Array, log_scale: Array, guess: Array) -> 
         residual = torus.symbol * modes_of(exponent + log_scale) + modes_of(density)
         residual[0, 0] = 0
         size = float(np.linalg.norm(residual / (torus.symbol + torus.epsilon)))
-        tolerance = min(max(size, 1e-15 / (size + 1e-300)), 0.1)
+        tolerance = min(max(size, torus.tolerance / (10 * size + 1e-300)), 0.1)
         step = -values_of(torus.solve(density, residual, tolerance)).real
         # Downward steps never overshoot. Upward ones are cut to what exp would need.
         rise = step.max()
         exponent = exponent + (step * math.log1p(rise) / rise if rise > 1 else step)
-        if max(size, abs(step).max()) < 1e-7:
+        if max(size, abs(step).max()) < math.sqrt(torus.tolerance):
             return np.asarray(exponent)
     raise AccuracyError("Newton's method did not settle: try a smaller ε or a less thin torus")

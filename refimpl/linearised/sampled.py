@@ -7,6 +7,7 @@ shortest periods, and may have leading axes. The sides are odd, so there is no N
 from __future__ import annotations
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,8 @@ _STRIP = 2.3
 _MAX_GRADIENT_STEPS = 2000
 _ARRAYS_PER_ZERO = 40
 _POINTS_AT_ONCE = 4096
+# Up to this side, a product of matrices is done before an FFT has read its arguments.
+_SMALL_SIDE = 35
 
 
 class SampledTorus:
@@ -42,6 +45,8 @@ class SampledTorus:
             self.shortest = tuple(map(complex, exact.reduced_periods()))
             self.area = float(exact.area())
         self.flux, self.epsilon, self._basis = problem.flux, float(epsilon), np.array(exact.basis)
+        #: What iterations aim at: the error of an integral, or that of rounding.
+        self.tolerance = max(math.pow(10, -2 * digits), 1e-14)
         wave_number = (digits + 1) * math.log(10) / _STRIP
         sides = [wave_number * abs(period) / math.pi + 5 for period in self.shortest]
         require_memory(
@@ -86,9 +91,10 @@ class SampledTorus:
 
         These are conjugate gradients, preconditioned by −Δ + ε, on all the leading axes at once.
         """
+        flat = (*source.shape[:-2], 1, -1)
 
         def dot(first: Array, second: Array) -> Array:
-            return np.asarray((first.conj() * second).real.sum((-2, -1), keepdims=True))
+            return np.asarray(np.vecdot(first.reshape(flat), second.reshape(flat)).real[..., None])
 
         diagonal, tiny = self.symbol + self.epsilon, np.finfo(float).tiny
         solution, remainder = np.zeros_like(source), source.copy()
@@ -133,12 +139,23 @@ class SampledTorus:
 
 def modes_of(values: Array) -> Array:
     """Return the Fourier modes of functions on the grid."""
-    return np.asarray(fft.fft2(values, norm="forward"))
+    rows, columns = values.shape[-2:]
+    if max(rows, columns) > _SMALL_SIDE:
+        return np.asarray(fft.fft2(values, norm="forward"))
+    return np.asarray(_transform(rows, -1) @ values @ _transform(columns, -1))
 
 
 def values_of(modes: Array) -> Array:
     """Return the values on the grid of functions given by their modes."""
-    return np.asarray(fft.ifft2(modes, norm="forward"))
+    rows, columns = modes.shape[-2:]
+    if max(rows, columns) > _SMALL_SIDE:
+        return np.asarray(fft.ifft2(modes, norm="forward"))
+    return np.asarray(_transform(rows, 1) @ modes @ _transform(columns, 1))
+
+
+@cache
+def _transform(side: int, sign: int) -> Array:
+    return np.asarray((fft.ifft if sign > 0 else fft.fft)(np.eye(side), norm="forward"))
 
 
 def _waves(fractions: Array, indices: Array) -> Array:

@@ -1,0 +1,1 @@
+"""How vortices move: the metric of the moduli space, its geodesics, and scattering in the plane."""
