@@ -18,7 +18,7 @@ PathLike = str | os.PathLike[str]
 #: A file's name, or the descriptor of an open one.
 Source = PathLike | int
 
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PICTURES = {".png", ".svg", ".pdf", ".eps", ".jpg", ".jpeg", ".gif", ".tif", ".tiff"}
 _TELLING_SUFFIXES = _PICTURES | {
     *(".npy", ".npz", ".h5", ".hdf", ".hdf5", ".mat", ".nc", ".fits", ".jld2", ".pkl", ".pickle"),
@@ -37,7 +37,7 @@ def write_error(what: PathLike, error: OSError) -> InputError:
     """Return the refusal that explains why `what` could not be written."""
     message = f"cannot write {what}: {error.strerror or error}"
     if error.errno in _NO_ROOM:
-        return DiskFullError(f"{message}. Make room on that disk, or write to another")
+        return DiskFullError(f"{message}. Make room there, or write elsewhere")
     if error.errno == errno.ENAMETOOLONG:
         return InputError(f"cannot write {str(what)[:40]}…: the name is too long, so shorten it")
     return InputError(message)

@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 import operator
 import os
-import sys
 from contextlib import suppress
-from pathlib import Path
 from typing import SupportsIndex
 
+from refimpl import allocation
 from refimpl.errors import InputError, LimitError
 
 MAX_ORDER = 2000
@@ -26,6 +25,7 @@ MAX_DECIMAL_EXPONENT = 1900
 
 MEMORY_VARIABLE = "BOGOMOLNY_MEMORY_GB"
 _ALWAYS_FITS = 1e8
+_USABLE = 0.8
 
 
 def whole_number(name: str, value: SupportsIndex, least: int, most: int) -> int:
@@ -41,39 +41,42 @@ def whole_number(name: str, value: SupportsIndex, least: int, most: int) -> int:
     return number
 
 
-def memory_budget() -> float:
-    """Return the bytes that one computation may use.
+def shared_budget() -> float:
+    """Return the bytes that this process and its children may use together.
 
-    That is 80% of the machine's, the container's or the process's limit, whichever is least,
-    unless the environment sets BOGOMOLNY_MEMORY_GB.
+    That is 80% of what the machine, the control group and Slurm allow, unless the environment
+    sets BOGOMOLNY_MEMORY_GB.
     """
     if setting := os.environ.get(MEMORY_VARIABLE):
         with suppress(ValueError):
             if 0 < float(setting) < math.inf:
                 return float(setting) * 1e9
         raise InputError(f"{MEMORY_VARIABLE} is {setting!r}: set it to a positive number of GB")
-    import psutil
+    return _USABLE * allocation.shared_memory()
 
-    ceilings = [int(psutil.virtual_memory().total)]
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            ceilings.append(int(Path("/sys/fs/cgroup", name).read_text()))
-    if sys.platform != "win32":
-        import resource
 
-        address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
-        if address_space != resource.RLIM_INFINITY:
-            ceilings.append(address_space)
-    return 0.8 * min(ceilings)
+def memory_budget() -> float:
+    """Return the bytes that one computation may use: the shared budget, within any `ulimit`."""
+    return min(shared_budget(), _ulimit_budget())
+
+
+def _ulimit_budget() -> float:
+    limits = allocation.ulimits().items()
+    rooms = (max(0.0, _USABLE * size - allocation.reserved(name)) for name, size in limits)
+    return min(rooms, default=math.inf)
 
 
 def require_memory(needed_bytes: float, what: str, remedy: str) -> None:
     """Refuse `what` if its estimated peak exceeds the budget."""
-    if needed_bytes < _ALWAYS_FITS and not os.environ.get(MEMORY_VARIABLE):
+    if needed_bytes < _ALWAYS_FITS and not (
+        os.environ.get(MEMORY_VARIABLE) or allocation.ulimits()
+    ):
         return
     budget = memory_budget()
     if needed_bytes > budget:
+        source = f"{MEMORY_VARIABLE}, else by the machine, the container or the batch job"
         raise LimitError(
             f"{what} would need about {needed_bytes / 1e9:.3g} GB of memory, and the budget is "
-            f"{budget / 1e9:.3g} GB (set by {MEMORY_VARIABLE}, else by the machine): {remedy}"
+            f"{budget / 1e9:.3g} GB (set by {'ulimit' if budget < shared_budget() else source}): "
+            f"{remedy}"
         )

@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from refimpl._version import __version__
+from refimpl.allocation import fit_threads
 from refimpl.cli import console
 from refimpl.cli.destinations import guarded
 from refimpl.errors import BogomolnyError
@@ -57,6 +58,7 @@ class _Group(click.Group):
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
         console.prepare()
+        fit_threads()
         try:
             return super().main(*args, **kwargs)
         except OSError:  # standard error failed too, so the status alone can tell

@@ -8,7 +8,7 @@ from refimpl.cli.destinations import format_option
 from refimpl.cli.output import columns, show
 from refimpl.sweeps import Sweep, summary, sweep
 
-_FAILURES_SHOWN = 20
+_MOST_SHOWN = 20
 
 
 @click.command("sweep", short_help="Compute the tables that a job file lists, in parallel.")
@@ -56,8 +56,9 @@ def command(
     epsilon = {from = 0.1, to = 0.9, count = 5}
 
     The other keys are flux, angle, zeros, coefficients, offsets, distance, area, modes, method and
-    at. A rerun computes only what is missing. A case that fails stops no other, and makes the exit
-    status 1.
+    at; and kind, plane and count, for a metric or vibrations. A rerun computes only what is
+    missing, and sets aside what it would replace. A case that fails stops no other, and makes the
+    exit status 1.
 
     \b
     bogomolny sweep job.toml -o tables
@@ -75,16 +76,20 @@ def command(
     )
     cases = [{**case.row, "status": case.status} for case in result.cases]
     data = {"passed": bool(result), "folder": str(result.folder), "cases": cases}
-    rows = summary.rows(case.row for case in result.cases)
+    data["set_aside"] = list(map(str, result.set_aside))
+    rows = summary.rows([case.row for case in result.cases])
     show(style, text=_text(result, dry_run), data=data, rows=rows)
     if not result:
         raise SystemExit(1)
 
 
 def _text(result: Sweep, dry_run: bool) -> str:
-    lines = [f"FAILED {case.name}: {case.message}" for case in result.failed[:_FAILURES_SHOWN]]
-    if len(result.failed) > _FAILURES_SHOWN:
-        lines.append(f"… and {len(result.failed) - _FAILURES_SHOWN} more.")
+    lines = [f"FAILED {case.name}: {case.message}" for case in result.failed[:_MOST_SHOWN]]
+    if len(result.failed) > _MOST_SHOWN:
+        lines.append(f"… and {len(result.failed) - _MOST_SHOWN} more.")
+    if count := len(result.set_aside):
+        kept = ", ".join(path.name for path in result.set_aside[:_MOST_SHOWN])
+        lines.append(f"Earlier files were set aside as {kept}{', …' * (count > _MOST_SHOWN)}.")
     if not dry_run:
         return "\n".join([*lines, f"{result}.", f"The tables are listed in {result.summary}."])
     listing = [(c.name, c.status, c.row["kind"], c.row.get("problem", "")) for c in result.cases]

@@ -19,7 +19,7 @@ from refimpl.storage.delimited import is_csv
 PREFIX = "bogomolny-torus/"
 REPORT_VERSION = 1
 _BYTES_IN_MEMORY_PER_BYTE = 15
-_SUFFIXES = "The suffixes that work are .json and .csv, and .npz for fields such as `solve` gives"
+_SUFFIXES = "The suffixes that work are .json and .csv, and for the fields of `solve`, .npz and .nc"
 
 
 def checksum(document: Mapping[str, Any]) -> str:

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether a table `passed`, how many values were `compared`, and the `reason` in words."""
+    """The outcome of `verify`. It is true if the table passed.
+
+    Attributes
+    ----------
+    passed : bool
+        Whether the table is intact and right.
+    compared : int
+        How many values were compared.
+    reason : str
+        What was checked, or what is wrong.
+    """
 
     passed: bool
     compared: int

@@ -1,32 +1,37 @@
-"""One case of a sweep: what it asks for, how it is computed, and which tables answer it."""
+"""One case of a sweep: what it asks for. Its module in `kinds` knows how to compute it."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from refimpl.errors import InputError
-from refimpl.files import PathLike
 from refimpl.limits import MAX_DIGITS, MAX_MODES, MAX_ORDER, whole_number
-from refimpl.methods import LANDAU_MODES, series
-from refimpl.problem import Problem, Real, Series, as_pair
+from refimpl.problem import Problem, Real
 
 PLACEMENTS = ("zeros", "coefficients", "offsets", "separation", "distance")
-#: The first method of each kind is its default.
-METHODS = {"series": ("fourier", "landau"), "solution": ("newton", "series")}
 
 _RANGES = {"order": (1, MAX_ORDER), "digits": (1, MAX_DIGITS), "modes": (0, MAX_MODES)}
 _DEFAULT_DIGITS = 16
 
 
+def kind_of(settings: Mapping[str, Any]) -> Any:
+    """Return the kind that is given. Without one, a case with an area is a solution."""
+    return settings.get("kind", "solution" if settings.keys() & {"epsilon", "area"} else "series")
+
+
 @dataclass(frozen=True)
 class SweepCase:
-    """A `name`, and `settings` with one value for each key. They are JSON data, so they travel."""
+    """A `name`, and `settings` with one value for each key. They are JSON data, so they travel.
+
+    `coordinates` repeats those of the zeros that the job varies, under names such as `offset2_x`.
+    """
 
     name: str
     settings: Mapping[str, Any]
+    coordinates: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def file_name(self) -> str:
@@ -35,8 +40,13 @@ class SweepCase:
 
     @property
     def kind(self) -> str:
-        """Either "series" or "solution"."""
-        return "solution" if self.settings.keys() & {"epsilon", "area"} else "series"
+        """The name of its module in `kinds`."""
+        return str(kind_of(self.settings))
+
+    @property
+    def plane(self) -> bool:
+        """Whether it lies in the plane, where only the problem's flux and offsets count."""
+        return "plane" in self.settings
 
     @property
     def digits(self) -> int:
@@ -52,7 +62,10 @@ class SweepCase:
             given["zeros"] = [(x + "1/2", "1/2") for x in self._either_side("separation")]
         if "distance" in self.settings:
             given["offsets"] = [(x, 0) for x in self._either_side("distance")]
-        return Problem(**given)
+        problem = Problem(**given)
+        if self.plane and problem.offsets is None:
+            return Problem(offsets=[(0, 0)] * problem.flux)
+        return problem
 
     def _either_side(self, key: str) -> tuple[Real, Real]:
         if self.settings.get("flux", 2) != 2:
@@ -62,8 +75,8 @@ class SweepCase:
 
     @cached_property
     def epsilon(self) -> Real | None:
-        """The exact ε of a solution."""
-        if self.kind == "series":
+        """The exact ε, if the case has one."""
+        if not self.settings.keys() & {"epsilon", "area"}:
             return None
         return self.problem.epsilon(self.settings.get("epsilon"), area=self.settings.get("area"))
 
@@ -72,33 +85,3 @@ class SweepCase:
         _ = self.problem, self.epsilon
         for key, (least, most) in _RANGES.items():
             whole_number(key, self.settings.get(key, least), least, most)
-
-    def compute(self, path: PathLike) -> None:
-        """Compute the table and store it."""
-        order: Any = self.settings.get("order")
-        method, modes = self.settings["method"], self.settings.get("modes")
-        if self.kind == "series":
-            series(self.problem, order, self.digits, modes=modes, method=method).save(path)
-            return
-        from refimpl.fields.solver import solve
-
-        solution = solve(self.problem, self.epsilon, self.digits, method=method, order=order)
-        solution.save(path, points=self.settings.get("at"))
-
-    def matches(self, table: Any) -> bool:
-        """Say whether a loaded table is the one that `compute` would store."""
-        if type(table).__name__.lower() != self.kind:
-            return False
-        order, method = self.settings.get("order"), self.settings["method"]
-        if (table.problem, table.digits, table.method) != (self.problem, self.digits, method):
-            return False
-        if isinstance(table, Series):
-            modes = self.settings.get("modes", LANDAU_MODES if method == "landau" else None)
-            held = None if table.complete else table.modes
-            return (table.order, held) == (order, modes) and table.meets_digits
-        points = [as_pair(point, "a point") for point in self.settings.get("at", [])]
-        return (
-            table.epsilon == self.epsilon
-            and [(point.u, point.v) for point in table.points] == points
-            and order in (None, table.details.get("order"))
-        )

@@ -8,24 +8,24 @@ import re
 import time
 import uuid
 import warnings
-from collections.abc import Iterator, Sequence
-from concurrent.futures import CancelledError
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
+from concurrent import futures
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from typing import Any
 
 from refimpl.errors import InputError
-from refimpl.limits import memory_budget
+from refimpl.limits import shared_budget
 from refimpl.sweeps.case import SweepCase
-from refimpl.sweeps.local import ATTEMPTS, Ask, Replies
+from refimpl.sweeps.local import ATTEMPTS, PULSE_SECONDS, Ask, Replies
 from refimpl.sweeps.process import Process
 from refimpl.sweeps.worker import Message
 
 CONNECT_SECONDS = 5
+SILENCE_SECONDS = 5
 
-_POLL_SECONDS = 0.5
-_TRANSFER_SECONDS = 60
-_SETTLED = ("finished", "error", "cancelled")
 _ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})")
 
 
@@ -45,27 +45,36 @@ def require_cluster(address: str) -> None:
 
 
 def run(cases: Sequence[SweepCase], request: Ask, address: str, wait: float) -> Replies:
-    """Yield each case's reply as it comes. Dask itself repeats the case of a worker that dies."""
+    """Yield each case's reply as it comes. Dask itself repeats the case of a worker that dies.
+
+    Nothing here waits on the scheduler without a deadline, since one that has stopped answering
+    may well keep its connections open.
+    """
+    import asyncio
+
     with _connection(address, min(wait, CONNECT_SECONDS)) as client:
-        waiting, running = iter(cases), dict[Any, SweepCase]()
-        for _ in cases:
-            finished = None
-            while finished is None:
-                room = 2 * _threads(client, address, wait) - len(running)
-                for case in itertools.islice(waiting, max(room, 0)):
-                    key = f"sweep-{uuid.uuid4().hex}"
-                    running[client.submit(run_on_worker, request(case), key=key)] = case
-                finished = _first_finished(list(running))
-            future, reply = finished
-            future.release()
-            yield running.pop(future), reply
+        waiting, running = deque(cases), dict[Future[Message], SweepCase]()
+        try:
+            while waiting or running:
+                threads = yield from _threads(client, address, wait)
+                while waiting and len(running) < 2 * threads:
+                    case = waiting.popleft()
+                    task = client.submit(run_on_worker, request(case), key=f"sweep-{uuid.uuid4()}")
+                    reply = asyncio.run_coroutine_threadsafe(_reply(task), client.loop.asyncio_loop)
+                    running[reply] = case
+                for reply in futures.wait(running, PULSE_SECONDS, futures.FIRST_COMPLETED).done:
+                    yield running.pop(reply), reply.result()
+                yield None
+        finally:
+            for reply in running:
+                reply.cancel()
 
 
 def run_on_worker(request: Message) -> Message:
     """Answer in a process of its own, with this thread's share of the Dask worker's memory."""
     from distributed import get_worker
 
-    worker, budget = get_worker(), memory_budget()
+    worker, budget = get_worker(), shared_budget()
     share = min(budget, worker.memory_manager.memory_limit or budget) / worker.state.nthreads
     with Process(share) as process:
         for _ in range(ATTEMPTS):
@@ -85,7 +94,7 @@ def _connection(address: str, seconds: float) -> Iterator[Any]:
             cause = "" if isinstance(error, OSError) else f" ({error!r:.200})"
             raise InputError(
                 f"no Dask scheduler answered at {address} within {seconds:g} s{cause}: "
-                "start one as docs/sweeps.md shows, or check the address"
+                "start one as docs/sweep-details.md shows, or check the address"
             ) from None
         try:
             yield client
@@ -110,51 +119,54 @@ def _quiet_logs() -> Iterator[None]:
             logger.setLevel(level)
 
 
-def _lost(address: str) -> InputError:
+def _lost(address: str, how: str = "went away") -> InputError:
     return InputError(
-        f"the scheduler at {address} went away. The finished tables are kept: "
+        f"the scheduler at {address} {how}. The finished tables are kept: "
         "start it again, and repeat the command to compute the rest"
     )
 
 
-def _threads(client: Any, address: str, wait: float) -> int:
+def _threads(client: Any, address: str, wait: float) -> Generator[None, None, int]:
     """Count the cluster's threads, waiting until it has some."""
     start = time.monotonic()
     for poll in itertools.count():
         if client.status != "running":
             raise _lost(address)
-        if threads := sum(client.nthreads().values()):
+        try:
+            threads = sum(client.nthreads(callback_timeout=SILENCE_SECONDS).values())
+        except TimeoutError:
+            if client.status != "running":
+                raise _lost(address) from None
+            raise _lost(address, f"stopped answering for {SILENCE_SECONDS:g} s") from None
+        if threads:
             return int(threads)
         if time.monotonic() - start >= wait:
             break
-        if poll == 4:
+        if poll == 8:
             warnings.warn(f"{address} has no worker: waiting up to {wait:g} s", stacklevel=1)
-        time.sleep(_POLL_SECONDS)
+        yield None
+        time.sleep(PULSE_SECONDS)
     raise InputError(
         f"the scheduler at {address} had no worker for {wait:g} s. Any finished tables are kept: "
         "start a worker, or wait longer with --wait, and repeat the command"
     )
 
 
-def _first_finished(futures: list[Any]) -> tuple[Any, Message] | None:
+async def _reply(task: Any) -> Message:
+    """Fetch a task's reply. This runs in the client's own thread, however long it takes."""
     from distributed import KilledWorker
 
-    deadline = time.monotonic() + _POLL_SECONDS
-    while (future := next((f for f in futures if f.status in _SETTLED), None)) is None:
-        if time.monotonic() > deadline:
-            return None
-        time.sleep(0.02)
-    if future.status != "error":
-        try:
-            return future, future.result(timeout=_TRANSFER_SECONDS)
-        except TimeoutError:  # its worker died holding the table, which is being computed again
-            return None
-    error = future.exception()
-    if isinstance(error, KilledWorker):
+    try:
+        return dict(await task)
+    except KilledWorker:
         message = "every Dask worker that took this case died: give the workers more memory"
-    else:
+    except Exception as error:
+        if task.status != "error":  # the connection failed, not the case
+            raise
         message = (
             f"Dask could not run it ({error!r:.200}): "
             "install this version of bogomolny-torus for the scheduler and for every worker"
         )
-    return future, {"status": "failed", "message": message}
+    finally:
+        task.release()
+    return {"status": "failed", "message": message}

@@ -2,34 +2,26 @@
 
 from __future__ import annotations
 
-import math
-import os
 import queue
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import ExitStack, closing, suppress
-from pathlib import Path
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing
 
-from refimpl.limits import memory_budget
+from refimpl.allocation import usable_cores
+from refimpl.limits import shared_budget
 from refimpl.sweeps.case import SweepCase
 from refimpl.sweeps.process import Process
 from refimpl.sweeps.worker import Message
 
-Replies = Generator[tuple[SweepCase, Message], None, None]
+Reply = tuple[SweepCase, Message]
+#: While there is no reply, None comes every PULSE_SECONDS, so that the caller is never stuck.
+Replies = Generator[Reply | None, None, None]
 Ask = Callable[[SweepCase], Message]
 
 ATTEMPTS = 3
+PULSE_SECONDS = 0.25
 
 _LEAST_SHARE = 250e6  # bytes: an interpreter with its libraries, and a small case
-
-
-def usable_cores() -> int:
-    """Count the cores that this process may use, within a batch allocation or a container."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with suppress(OSError, ValueError):
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-        return min(cores or 1, math.ceil(quota / period))
-    return cores or 1
 
 
 def run(cases: Sequence[SweepCase], request: Ask, workers: int | None) -> Replies:
@@ -38,24 +30,28 @@ def run(cases: Sequence[SweepCase], request: Ask, workers: int | None) -> Replie
     The processes share the memory budget equally. A case that does not fit in its share, or whose
     process dies, is put aside, and then run alone with the whole budget.
     """
-    budget = memory_budget()
+    budget = shared_budget()
     width = max(1, min(workers or usable_cores(), len(cases), int(budget / _LEAST_SHARE)))
     for attempt in range(1, ATTEMPTS + 1):
         curable = ("died", "refused") if width > 1 else ("died",)
         again = []
         with closing(_round(cases, request, width, budget / width)) as replies:
-            for case, reply in replies:
-                if reply["status"] in curable and attempt < ATTEMPTS:
-                    again.append(case)
+            for reply in replies:
+                if reply and reply[1]["status"] in curable and attempt < ATTEMPTS:
+                    again.append(reply[0])
+                    yield None
                 else:
-                    yield case, reply
+                    yield reply
+        if not again:
+            return
         cases, width = again, 1
 
 
 def _round(cases: Sequence[SweepCase], request: Ask, width: int, share: float) -> Replies:
     idle: queue.SimpleQueue[Process] = queue.SimpleQueue()
+    finished: queue.SimpleQueue[Future[Reply]] = queue.SimpleQueue()
 
-    def ask(case: SweepCase) -> tuple[SweepCase, Message]:
+    def ask(case: SweepCase) -> Reply:
         process = idle.get()
         try:
             return case, process.ask(request(case))
@@ -70,5 +66,16 @@ def _round(cases: Sequence[SweepCase], request: Ask, width: int, share: float) -
         for process in processes:
             stack.callback(process.stop)
             idle.put(process)
-        for future in as_completed(threads.submit(ask, case) for case in cases):
-            yield future.result()
+        for case in cases:
+            threads.submit(ask, case).add_done_callback(finished.put)
+        for _ in cases:
+            while (reply := _next_reply(finished)) is None:
+                yield None
+            yield reply
+
+
+def _next_reply(finished: queue.SimpleQueue[Future[Reply]]) -> Reply | None:
+    try:
+        return finished.get(timeout=PULSE_SECONDS).result()
+    except queue.Empty:
+        return None

@@ -16,17 +16,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
+from refimpl.allocation import THREAD_VARIABLES
 from refimpl.limits import MEMORY_VARIABLE
 from refimpl.sweeps.worker import Message
 
-_PROGRAM = "import sys; from refimpl.sweeps.worker import serve; serve(sys.argv[1])"
-_THREAD_VARIABLES = (
-    "OPENBLAS_NUM_THREADS",
-    "OMP_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "BLIS_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
+_PROGRAM = "import sys; from refimpl.sweeps.worker import serve; serve(*sys.argv[1:])"
 
 
 class Process:
@@ -35,7 +29,7 @@ class Process:
     def __init__(self, memory: float) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="bogomolny-", ignore_cleanup_errors=True)
         self._log = Path(self._scratch.name, "errors.txt")
-        self._environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, "1")
+        self._environment = os.environ | dict.fromkeys(THREAD_VARIABLES, "1")
         self._environment |= {
             MEMORY_VARIABLE: repr(memory / 1e9),
             "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
@@ -79,7 +73,7 @@ class Process:
     def _start(self) -> subprocess.Popen[bytes]:
         with open(self._log, "wb") as log:
             return subprocess.Popen(
-                [sys.executable, "-P", "-c", _PROGRAM, self._scratch.name],
+                [sys.executable, "-P", "-c", _PROGRAM, str(os.getpid()), self._scratch.name],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
 from refimpl.display import caption_of, html_table
 from refimpl.errors import InputError
-from refimpl.sweeps.folder import SUMMARY
+from refimpl.problem import Value
+from refimpl.problem.frames import data_frame
+from refimpl.sweeps import summary
 from refimpl.tables import load
 
 Status = Literal["computed", "skipped", "failed", "pending"]
@@ -20,10 +22,26 @@ _ROWS_SHOWN = 30
 
 @dataclass(frozen=True, repr=False)
 class Outcome:
-    """One case: its `status`, the `path` of its table or the `message` of its failure.
+    """What became of one case of a sweep.
 
-    A case is "skipped" if its table was already there, and "pending" only in a dry run. `row`
-    holds its cells of the summary, as text.
+    Attributes
+    ----------
+    name : str
+        The case's name, with the values that vary.
+    status : {"computed", "skipped", "failed", "pending"}
+        A case is "skipped" if its table was already there, and "pending" only in a dry run.
+    path : Path or None
+        Its table.
+    message : str
+        The cause of a failure.
+    row : mapping
+        Its cells of the summary, as text.
+
+    Examples
+    --------
+    >>> from refimpl import sweep
+    >>> sweep({"name": "square", "order": 10}, "tables", dry_run=True).cases[0]
+    <Outcome square: pending>
     """
 
     name: str
@@ -31,9 +49,21 @@ class Outcome:
     path: Path | None
     message: str
     row: Mapping[str, str]
+    _values: Mapping[str, Value] = field(default_factory=dict)
 
     def load(self) -> Any:
-        """Return the stored `Series` or `Solution`."""
+        """Read the case's table.
+
+        Returns
+        -------
+        object
+            The stored result, such as a `Series` or a `Solution`.
+
+        Raises
+        ------
+        InputError
+            If the case has no table, or the table is damaged.
+        """
         if self.path is None:
             raise InputError(f"{self.name} has no table: {self.message or 'run the sweep first'}")
         return load(self.path)
@@ -44,20 +74,69 @@ class Outcome:
 
 @dataclass(frozen=True, repr=False)
 class Sweep:
-    """The outcome of each of a job's `cases`, in the job's order. It is true if none failed."""
+    """The outcome of a job. It is true if no case failed.
+
+    Attributes
+    ----------
+    folder : Path
+        Where the tables are.
+    cases : tuple of Outcome
+        In the job's order.
+    set_aside : tuple of Path
+        The new name of each earlier file that was in the way.
+
+    Examples
+    --------
+    >>> from refimpl import sweep
+    >>> result = sweep({"aspect": [1, 0], "order": 10}, "tables", dry_run=True)
+    >>> bool(result), [case.name for case in result.failed]
+    (False, ['case_aspect-0'])
+    """
 
     folder: Path
     cases: tuple[Outcome, ...]
+    set_aside: tuple[Path, ...] = ()
 
     @property
     def summary(self) -> Path:
         """The path of the summary CSV."""
-        return self.folder / SUMMARY
+        return self.folder / summary.FILE_NAME
 
     @property
     def failed(self) -> tuple[Outcome, ...]:
         """The cases that failed."""
         return tuple(case for case in self.cases if case.status == "failed")
+
+    def to_pandas(self, *, exact: bool = False) -> Any:
+        """Return the summary as a pandas frame, with a row for each case.
+
+        Parameters
+        ----------
+        exact : bool
+            Keep each result as a `Value`. By default it becomes a double, and a column such as
+            `N2_error` bounds its error, the rounding included. `error` covers them all.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Raises
+        ------
+        InputError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> from refimpl import sweep
+        >>> result = sweep({"aspect": [1, "3/2"], "order": 10}, "tables", dry_run=True)
+        >>> result.to_pandas()["aspect"].tolist()
+        [1.0, 1.5]
+        """
+        rows = (summary.typed(case.row, case._values) for case in self.cases)
+        frame = data_frame(rows, exact=exact, folder=str(self.folder))
+        if "error" in frame and not exact:
+            frame["error"] = frame.filter(regex="(^|_)error$").max(axis=1)
+        return frame
 
     def __bool__(self) -> bool:
         return not self.failed

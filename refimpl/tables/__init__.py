@@ -43,12 +43,65 @@ def _read(path: PathLike) -> tuple[ModuleType, Any]:
 
 
 def load(path: PathLike) -> Any:
-    """Return the result stored at `path`, whole, after checking its checksum."""
+    """Read a stored result, whole, after checking its checksum.
+
+    Parameters
+    ----------
+    path : str or path
+        A JSON file from a result's `save`, or from a command's `-o`.
+
+    Returns
+    -------
+    object
+        The result, such as a `Series` or a `Solution`. A command's report is a dict.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged or newer than this release, or is an export, as .csv and
+        .npz files are.
+    LimitError
+        If it would not fit in memory.
+
+    Examples
+    --------
+    >>> import refimpl, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     refimpl.series(refimpl.Problem(), order=2, digits=8).save(f"{folder}/table.json")
+    ...     refimpl.load(f"{folder}/table.json").order
+    2
+    """
     return _read(path)[1]
 
 
 def verify(path: PathLike, *, progress: bool = False) -> Verdict:
-    """Check a stored table's checksum, then compute it again and compare every value."""
+    """Check a stored table's checksum, then compute it again and compare every value.
+
+    Parameters
+    ----------
+    path : str or path
+        A JSON file from a result's `save`.
+    progress : bool
+        Show a bar on standard error.
+
+    Returns
+    -------
+    Verdict
+        True if the table is intact and right. Its `reason` names the first wrong value.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read as a table, or is a report, which cannot be recomputed.
+
+    Examples
+    --------
+    >>> import refimpl, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     refimpl.series(refimpl.Problem(), order=2, digits=8).save(f"{folder}/table.json")
+    ...     refimpl.verify(f"{folder}/table.json").passed
+    True
+    """
     try:
         table_format, result = _read(path)
     except ChecksumError as error:

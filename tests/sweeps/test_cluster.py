@@ -1,6 +1,7 @@
 """Sweeps on a real Dask scheduler and workers, which loopback.py confines to 127.0.0.1."""
 
 import json
+import os
 import runpy
 import socket
 import subprocess
@@ -107,7 +108,7 @@ def test_a_worker_killed_mid_run_changes_no_byte(dask, tmp_path):
 
 @pytest.mark.filterwarnings("ignore:.*has no worker")
 def test_a_cluster_without_workers_and_then_without_a_scheduler_is_refused(dask, tmp_path, capfd):
-    job = {"order": 120, "digits": 100, "modes": 1}
+    job = {"order": 99, "method": "landau"}
     with pytest.raises(InputError, match="had no worker"):
         sweep(job, tmp_path / "out", scheduler=dask.address, wait=0.5)
     worker = dask.start_worker()
@@ -120,6 +121,27 @@ def test_a_cluster_without_workers_and_then_without_a_scheduler_is_refused(dask,
             running.result()
     assert "case,pending" in (tmp_path / "out" / "summary.csv").read_text()
     assert "Traceback" not in capfd.readouterr().err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="a suspended process keeps its connections")
+@pytest.mark.filterwarnings("ignore:.*has no worker")
+def test_a_scheduler_that_falls_silent_ends_the_sweep(dask, tmp_path):
+    job = tmp_path / "job.toml"
+    job.write_text("[[case]]\norder = 1\n[[case]]\norder = 99\nmethod = 'landau'")
+    start = f"import runpy; runpy.run_path({str(GUARD)!r})['confine'](); runpy.run_module("
+    start += "'refimpl', run_name='__main__')"
+    command = [sys.executable, "-c", start, "sweep", job, "--scheduler", dask.address]
+    worker, summary = dask.start_worker(), tmp_path / "job-tables" / "summary.csv"
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as run:
+        try:
+            dask.wait_for(lambda: summary.exists() and "case1,done" in summary.read_text())
+            psutil.Process(dask.scheduler.pid).suspend()
+            worker.kill()
+            errors = run.communicate(timeout=120)[1]
+        finally:
+            run.kill()
+    assert run.returncode == 2 and "stopped answering" in errors.splitlines()[-1]
+    assert "Traceback" not in errors and "case2,pending" in summary.read_text()
 
 
 def test_an_unreachable_scheduler_is_exit_2(cli, tmp_path, monkeypatch):

@@ -65,6 +65,15 @@ def test_ranges(read, setting, expected):
     assert [case.settings["aspect"] for case in read(f"order = 1\naspect = {setting}")] == expected
 
 
+def test_a_coordinate_may_be_a_list_or_a_range(read):
+    cases = read("area = 90\noffsets = [[0, [0, 0.5]], [{from = 1, to = 2, count = 2}, 0]]")
+    assert [case.name for case in cases] == [
+        f"case_offset1_y-{y}_offset2_x-{x}" for y in ("0", "0.5") for x in (1, 2)
+    ]
+    assert cases[2].problem == Problem(offsets=[(0, "1/2"), (1, 0)])
+    assert cases[2].coordinates == {"offset1_y": "0.5", "offset2_x": "1"}
+
+
 def test_a_case_replaces_the_default_that_says_the_same_thing(read):
     first, second = read(
         'separation = 0.2\narea = 40\nmethod = "series"\n[[case]]\n'
@@ -117,6 +126,13 @@ def test_files_as_windows_saves_them(read, save):
         ("order = 1\naspect = {from = 2, to = 1, step = 0.1}", "change its sign"),
         ('order = 1\naspect = {from = 1, to = "pi", step = 0.1}', "give a count"),
         ("order = 1\nzeros = [0.3, 0.5]", "brackets of its own"),
+        ("order = 1\nzeros = [[[0.3, 0.5], [0.6, 0.5]]]", "brackets of its own"),
+        ('kind = "serie"\norder = 1', "no kind 'serie'"),
+        ('kind = "solution"\norder = 1', "needs the key epsilon or area"),
+        ("plane = true\norder = 1", "takes no 'plane'"),
+        ("plane = true\nepsilon = 0.5", "the plane has no epsilon"),
+        ('plane = "no"\norder = 1', "without quotes"),
+        ("order = 1\nmethod = [1]", "has no method"),
         ("order = 1\nzeros = [[0, 0]]\nseparation = 0.1", "only one of them"),
         ("[[case]]\norder = 1\n[[case]]\norder = 1\nepsilon = 0.5", "case 2: .* takes no 'order'"),
         ('order = 1\nmethod = "newton"', "choose fourier or landau"),

@@ -22,6 +22,7 @@ from refimpl.sweeps.job import read_job
 
 JOB = {"name": "a", "order": 2, "digits": 10, "modes": 1, "aspect": [1, 2]}
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*was set aside")
 posix = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 
@@ -129,7 +130,8 @@ def test_a_table_of_another_job_is_not_skipped(folder, finished, change):
 def test_a_damaged_table_is_set_aside_and_computed_again(folder, finished):
     damaged = finished["a_aspect-1.json"].replace(b'"0.0562', b'"0.0563')
     (folder / "a_aspect-1.json").write_bytes(damaged)
-    assert statuses(sweep(JOB, folder)) == ["computed", "skipped"]
+    with pytest.warns(UserWarning, match="set aside as a_aspect-1.json.old"):
+        assert statuses(sweep(JOB, folder)) == ["computed", "skipped"]
     assert contents(folder) == finished | {"a_aspect-1.json.old": damaged}
 
 
@@ -214,29 +216,48 @@ def test_a_case_that_always_kills_its_process_fails_alone(tmp_path, monkeypatch)
         result.failed[0].load()
 
 
+def test_a_worker_reads_its_input_only_between_cases(tmp_path):
+    program = """if True:
+        import os, sys, threading
+        from refimpl.sweeps import worker
+
+        def lines():
+            print(threading.current_thread().name, file=sys.stderr)
+            yield "1"
+            print("read again", file=sys.stderr)
+
+        sys.stdin, worker.answer = lines(), lambda request: print("computed", file=sys.stderr)
+        worker.serve(str(os.getppid()), sys.argv[1])
+    """
+    run = subprocess.run([sys.executable, "-c", program, tmp_path], capture_output=True, text=True)
+    assert run.stderr.splitlines() == ["MainThread", "computed", "read again"]
+
+
 def test_a_worker_of_another_version_refuses():
     reply = worker.answer(worker.request_for(read_job(JOB)[0], None) | {"version": "0"})
     assert reply["status"] == "failed" and "one version everywhere" in reply["message"]
 
 
 @posix
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGKILL", 9)])
 def test_an_interrupt_stops_every_process_and_keeps_what_is_finished(tmp_path, number):
     job, folder = tmp_path / "job.toml", tmp_path / "job-tables"
-    job.write_text("[[case]]\norder = 1\n[[case]]\norder = 120\ndigits = 100\nmodes = 1")
+    job.write_text("[[case]]\norder = 1\n[[case]]\norder = 99\nmethod = 'landau'")
     start = "import signal as s; s.signal(s.SIGINT, s.default_int_handler); import refimpl.__main__"
     start += " as m; m.main()"
     command = [sys.executable, "-c", start, "sweep", job, "--workers", "1"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True) as run:
         try:
             wait_for((folder / "case1.json").exists)
+            if number == signal.SIGKILL:  # so the summary must be current beforehand
+                wait_for(lambda: summary(folder)["case1"]["status"] == "done")
             (child,) = workers_of(run.pid)
             scratch = child.cmdline()[-1]
             assert os.path.isdir(scratch)
             if number == signal.SIGINT:
                 os.killpg(run.pid, number)  # as a terminal does
             else:
-                run.terminate()
+                run.send_signal(number)
             errors = run.communicate(timeout=60)[1].decode()
         finally:
             run.kill()
@@ -249,7 +270,7 @@ def test_an_interrupt_stops_every_process_and_keeps_what_is_finished(tmp_path, n
     wait_for(is_gone)
     assert "Traceback" not in errors and not os.path.exists(scratch)
     assert run.returncode == (130 if number == signal.SIGINT else -number)
-    assert summary(folder)["case2"]["status"] == "pending"
+    assert [row["status"] for row in summary(folder).values()] == ["done", "pending"]
     assert statuses(sweep(job, dry_run=True)) == ["skipped", "pending"]
 
 
