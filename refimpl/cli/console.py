@@ -86,7 +86,7 @@ def _word(symbol: str) -> str:
     """Return the word for a Greek letter or an operator, and nothing for other symbols."""
     if _mark(symbol):
         return ""
-    base, *accents = unicodedata.normalize("NFKD", symbol)
+    base, *accents = list(unicodedata.normalize("NFKD", symbol))
     greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER .*?(\w+)", unicodedata.name(base, ""))
     word = _WORDS.get(base, "")
     if greek and not word:
