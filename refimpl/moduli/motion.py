@@ -210,8 +210,8 @@ class _Runs:
             places = " ".join(f"({a:.6f}, {b:.6f})" for a, b in zip(u, v, strict=True))
             raise AccuracyError(
                 f"the path keeps the tolerance {tolerance:g} only up to t = {reached:.6g}, where "
-                f"it stopped with zeros at {places}. Beyond that {cause}: give a shorter time, or a "
-                "looser tolerance"
+                f"it stopped with zeros at {places}. Beyond that {cause}: give a shorter time, or "
+                "a looser tolerance"
             ) from None
         points = np.array([state.zeros for state in states]) + times[:, None] * self.drift
         velocities = np.array([state.velocities for state in states]) + self.drift
