@@ -1,7 +1,9 @@
-"""From the defects to the errors of the coefficients: Theorem 6 of docs/proofs/fourier.md.
+"""From a run's sketches to the errors of its coefficients: docs/proofs/fourier.md, sections 3 to 5.
 
-The error e = w − w̃ of the computed exponent obeys a linear equation whose resolvent is diagonal in
-the modes. Its solution is majorised term by term, in ball arithmetic, with every result rounded up.
+First the drift: how far the computed σ = ρ/ε is from |χ|² exp(w) for the computed w. Then the error
+e = w − w̃ of the exponent, which obeys a linear equation whose resolvent is diagonal in the modes.
+Every function takes and returns upper bounds, listed by the power of ε, at FLINT's current
+precision. σ_k = ρ_{k+1}.
 """
 
 from __future__ import annotations
@@ -11,8 +13,41 @@ from dataclasses import dataclass
 
 from flint import arb
 
-from refimpl.fourier.defects import cauchy_term
-from refimpl.fourier.sketch import Sketch
+from refimpl.spectral import Grid, Sketch
+from refimpl.spectral.aliasing import cauchy_term, product_errors
+
+
+def drift(grid: Grid, slopes: Sequence[Sketch], terms: Sequence[Sketch]) -> list[arb]:
+    """Bound y − y_0 exp(w), for terms y_k computed from k y_k = Σ j w_j y_{k−j}.
+
+    `slopes[j − 1]` sketches j w_j. The difference obeys the same recurrence, driven by its defect.
+    """
+    products = product_errors(slopes, terms, len(terms) - 1)
+    norms = [slope.norm for slope in slopes]
+    bounds = [arb(0)]
+    for k in range(1, len(terms)):
+        rounding = (k + 2) * max(grid.sizes) * grid.ulp()
+        defect = products[k - 1] + rounding + k * terms[k].slack
+        bounds.append(((cauchy_term(norms, bounds, k - 1) + defect) / k).upper())
+    return bounds
+
+
+def moving_drift(
+    grid: Grid,
+    slopes: Sequence[Sketch],
+    exponentials: Sequence[Sketch],
+    densities: Sequence[Sketch],
+    sigmas: Sequence[Sketch],
+) -> list[arb]:
+    """Bound σ − |χ|² exp(w), for σ computed as the product of the series |χ|² and exp(w)."""
+    inner = drift(grid, slopes, exponentials)
+    products = product_errors(densities, exponentials, len(sigmas))
+    norms = [density.norm + density.slack for density in densities]
+    rounding = 2 * max(grid.sizes) * grid.ulp()
+    return [arb(0)] + [
+        (products[k] + rounding + sigmas[k].slack + cauchy_term(norms, inner, k)).upper()
+        for k in range(1, len(sigmas))
+    ]
 
 
 @dataclass(frozen=True)

@@ -6,31 +6,24 @@ With zeros fixed relative to the periods there is one order. With offsets, the z
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
 
 from flint import acb, acb_series, arb
 
 from refimpl.precision import current_bits, refine, working_precision
 from refimpl.problem import Mode, Pair, Problem
+from refimpl.spectral import Gaussians
+from refimpl.spectral.aliasing import cauchy_term
 from refimpl.theta.lowest_level import LowestLevel, expand_product
 
 
-@dataclass(frozen=True)
-class Density:
-    """`mode(n)` lists the orders of mode n; order k is at most envelope[k] · exp(−rate · ξ_n)."""
-
-    mode: Callable[[Mode], list[acb]]
-    envelope: list[arb]
-    rate: arb
-
-
-def density_of(problem: Problem, order: int) -> Density:
+def density_of(problem: Problem, order: int) -> Gaussians:
     """Return the orders of |χ|² that a series to `order` needs, at the current precision."""
     if problem.offsets is not None:
         return _moving_density(problem, order)
     level = LowestLevel.of(problem)
-    return Density(lambda mode: [level.density_mode(*mode)], [arb(1)], arb(1) / 2)
+    return Gaussians(lambda mode: [level.density_mode(*mode)], [arb(1)], arb(1) / 2)
 
 
 def _terms(series: acb_series, count: int) -> list[acb]:
@@ -70,20 +63,30 @@ def _overlaps(problem: Problem, count: int) -> list[acb]:
         return listed
 
 
-def _moving_density(problem: Problem, count: int) -> Density:
+def motion_bound(problem: Problem, k: int) -> arb:
+    """Bound order k of exp(−2πi n·d √(1−ε)), the centre's motion, by this times exp(ξ_n/8).
+
+    On |ε| ≤ t ≤ 1 the root's imaginary part is at most t/2. So by Cauchy the coefficient is at most
+    t^−k exp(t √ξ |o|/2) ≤ t^−k exp(ξ/8 + t² |o|²/2), where o is the mean physical offset. Any t
+    will do, and √k/|o| is the best. Order 0 has modulus 1.
+    """
+    if k == 0 or problem.offsets is None:
+        return arb(1)
+    x, y = centroid(problem.offsets)
+    squared = (x * x + y * y).upper()
+    t = arb(math.sqrt(k / max(float(squared), k)))
+    return ((t * t * squared / 2).exp() / t**k).upper()
+
+
+def _moving_density(problem: Problem, count: int) -> Gaussians:
     flux, bits = problem.flux, current_bits()
     listed = refine(lambda: _overlaps(problem, count), bits, "|χ|² as a series in ε")
     overlaps = [listed[start : start + count] for start in range(0, len(listed), count)]
 
-    # The centre's motion multiplies mode n by exp(−2πi n·d √(1−ε)). On |ε| ≤ 1 the root's imaginary
-    # part is at most ½, so by Cauchy each Taylor coefficient is at most exp(√ξ |x|/2), where x is
-    # the mean physical offset. That in turn is at most exp(ξ/8 + |x|²/2).
-    x, y = centroid(problem.offsets or ())
-    envelope, running, motion = [], arb(0), ((x * x + y * y) / 2).exp()
-    for k in range(count):
-        running += max(overlap[k].abs_upper() for overlap in overlaps)
-        envelope.append((running * motion).upper())
-    spare = int(float(max(envelope).log_base(2)))
+    heights = [max(overlap[k].abs_upper() for overlap in overlaps) for k in range(count)]
+    motion = [motion_bound(problem, k) for k in range(count)]
+    envelope = [cauchy_term(heights, motion, k) for k in range(count)]
+    spare = max(0, int(float(max(envelope).log_base(2))))
     with working_precision(bits + spare, terms=count):
         (a, b, c), (du, dv) = problem.xi_form(), centroid(problem.offset_fractions())
         root = acb_series([1, -1]).sqrt()
@@ -98,4 +101,4 @@ def _moving_density(problem: Problem, count: int) -> Density:
                 acb_series(overlaps[n1 % flux * flux + n2 % flux]) * phase * factor, count
             )
 
-    return Density(mode, envelope, arb(3) / 8)
+    return Gaussians(mode, envelope, arb(3) / 8)

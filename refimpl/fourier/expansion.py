@@ -5,15 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 
 from refimpl.errors import AccuracyError
-from refimpl.fourier.frame import Frame
 from refimpl.fourier.ledger import BOUND_BITS, Ledger
 from refimpl.fourier.pilot import measure_growth
 from refimpl.fourier.plan import GUARD_DIGITS, Growth, Plan
-from refimpl.fourier.readout import Readout, normalisation
+from refimpl.fourier.rounding import Rounding, normalisation
 from refimpl.limits import MAX_DIGITS, MAX_MODES, MAX_ORDER, whole_number
 from refimpl.precision import working_precision
 from refimpl.problem import Problem, Series, Term, Value
 from refimpl.progress import announce, meter
+from refimpl.spectral import Lattice
 
 _ATTEMPTS = 8
 
@@ -37,12 +37,12 @@ def expand(
     digits = whole_number("digits", digits, 1, MAX_DIGITS)
     modes = None if modes is None else whole_number("modes", modes, 0, MAX_MODES)
     cutoff = None if cutoff is None else whole_number("cutoff", cutoff, 1, MAX_MODES)
-    frame = Frame.reduced(problem)
-    least = Plan.make(frame, order, digits, modes, Growth.guess(frame), cutoff=cutoff)
+    lattice = Lattice.reduced(problem)
+    least = Plan.make(lattice, order, digits, modes, Growth.guess(lattice), cutoff=cutoff)
     least.require_memory()
     (growth, symmetry), margin = measure_growth(least), 0.0
     for _ in range(_ATTEMPTS):
-        plan = Plan.make(frame, order, digits, modes, growth, margin=margin, cutoff=cutoff)
+        plan = Plan.make(lattice, order, digits, modes, growth, margin=margin, cutoff=cutoff)
         plan.require_memory(symmetry)
         announce(progress, sum(plan.seconds(symmetry)), "the Fourier series")
         try:
@@ -65,10 +65,10 @@ def _run(plan: Plan, progress: bool) -> tuple[Series, float]:
     ledger = Ledger.open(plan)
     grid, costs = ledger.grid, plan.seconds(ledger.grid.symmetry)
     plan.require_memory(grid.symmetry)
-    readout, tables = Readout(grid, ledger.source.centred, plan.digits, plan.modes), []
+    rounding, tables = Rounding(grid, plan.digits, plan.modes), []
     with meter(progress, sum(costs), "Fourier series") as advance:
         for step, cost in zip(ledger.run(plan.order), costs, strict=True):
-            tables.append(readout.rounded(step.h))
+            tables.append(rounding.rounded(step.h))
             advance(cost)
     errors = ledger.errors()
     constants = normalisation(grid, ledger.slope_means, errors.mean)
@@ -77,13 +77,13 @@ def _run(plan: Plan, progress: bool) -> tuple[Series, float]:
         worst = max(ball.upper() for ball in [*h_errors, *(a.rad() for a in constants)])
         shortfall = float(worst.log_base(10)) + plan.digits + GUARD_DIGITS
     terms = tuple(
-        Term(Value.from_ball(constant, plan.digits), table, readout.error(error))
+        Term(Value.from_ball(constant, plan.digits), table, rounding.error(error))
         for constant, table, error in zip(constants, tables, h_errors, strict=True)
     )
     reach = max((max(n1, abs(n2)) for table in tables for n1, n2 in table), default=0)
     details = {
         "cutoffs": list(plan.box),
-        "mode_basis": [list(plan.frame.first), list(plan.frame.second)],
+        "mode_basis": [list(plan.lattice.given_mode(*m)) for m in ((1, 0), (0, 1))],
         "symmetry": grid.symmetry.name,
         "points": len(grid.orbits),
         "working_bits": plan.numbers.fraction_bits,
@@ -91,7 +91,7 @@ def _run(plan: Plan, progress: bool) -> tuple[Series, float]:
     }
     window = reach if plan.modes is None else plan.modes
     complete = plan.modes is None
-    problem = plan.frame.problem
+    problem = plan.lattice.problem
     return Series(
         problem, plan.digits, window, complete, "fourier", "proved", terms, details
     ), shortfall

@@ -8,10 +8,9 @@ from flint import arb
 
 from refimpl.fourier.bounds import propagate
 from refimpl.fourier.ledger import BOUND_BITS, Ledger
-from refimpl.fourier.limbs import Format
 from refimpl.fourier.plan import Growth, Plan
-from refimpl.fourier.symmetry import Symmetry
 from refimpl.precision import bits_for, working_precision
+from refimpl.spectral import Format, Symmetry
 
 _PILOT_ORDER = 16
 
@@ -23,7 +22,7 @@ def measure_growth(least: Plan) -> tuple[Growth, Symmetry]:
     with working_precision(BOUND_BITS):
         nothing, seed = [arb(0)] * (order + 1), arb(2) ** -(10**6)
         steps = [arb(0), seed, *nothing]
-        response = propagate(ledger.sigmas, nothing, steps, least.frame.least_xi())
+        response = propagate(ledger.sigmas, nothing, steps, least.lattice.least_xi())
         errors = [float((error / seed).log_base(10)) for error in response.wiggle[1:]]
         sizes = [float((slope.norm + 1).log_base(10)) for slope in ledger.slopes]
     half = (order + 1) // 2
@@ -36,8 +35,8 @@ def measure_growth(least: Plan) -> tuple[Growth, Symmetry]:
 
 def _coarse_run(least: Plan) -> Ledger:
     order = min(least.order, _PILOT_ORDER)
-    pilot = Plan.make(least.frame, order, 1, 0, Growth(0, 0, 0))
-    integer_bits = 16 + bits_for(order * Growth.guess(least.frame).error_rate)
+    pilot = Plan.make(least.lattice, order, 1, 0, Growth(0, 0, 0))
+    integer_bits = 16 + bits_for(order * Growth.guess(least.lattice).error_rate)
     while True:
         numbers = Format.choose(integer_bits, 60, max(order, *pilot.box) + 1)
         plan = replace(pilot, numbers=numbers)

@@ -9,18 +9,17 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from refimpl.fourier.frame import Frame
-from refimpl.fourier.limbs import Format
-from refimpl.fourier.symmetry import Symmetry
+from refimpl.fourier.density import motion_bound
 from refimpl.limits import require_memory
 from refimpl.precision import bits_for, working_precision
 from refimpl.problem import Mode
+from refimpl.spectral import Format, Lattice, Symmetry
 
 #: The computation's own error is held this many places below the last decimal printed.
 GUARD_DIGITS = 2
 
 _INTERPRETER_BYTES = 55e6
-_WORK_ARRAYS = 18
+_WORK_ARRAYS = 9
 
 
 @dataclass(frozen=True)
@@ -32,10 +31,10 @@ class Growth:
     error_rate: float
 
     @classmethod
-    def guess(cls, frame: Frame) -> Growth:
+    def guess(cls, lattice: Lattice) -> Growth:
         """Return a low estimate from the torus alone, good enough to refuse a request at once."""
         with working_precision(64):
-            xi = float(frame.least_xi())
+            xi = float(lattice.least_xi())
         size_rate = math.log10(max(1.0, 1 / xi - 1))
         return cls(0, size_rate, math.log10(1 + min(3 / xi**2, 6 / xi)))
 
@@ -62,7 +61,7 @@ def xi_for(digits: float, order: int) -> float:
 class Plan:
     """The box and the number format of one run, for a result of `order`, `digits` and `modes`."""
 
-    frame: Frame
+    lattice: Lattice
     order: int
     digits: int
     modes: int | None
@@ -72,7 +71,7 @@ class Plan:
     @classmethod
     def make(
         cls,
-        frame: Frame,
+        lattice: Lattice,
         order: int,
         digits: int,
         modes: int | None,
@@ -89,20 +88,22 @@ class Plan:
             xi_for(wanted + widening * k + growth.error_rate * (order - k), k)
             for k in {max(1, order * sixteenth // 16) for sixteenth in range(17)}
         )
-        box = frame.box_for(xi + _motion_xi(frame)) if cutoff is None else (cutoff, cutoff)
+        box = (
+            lattice.box_for(xi + _motion_xi(lattice, order)) if cutoff is None else (cutoff, cutoff)
+        )
         rounding = math.log10(16 * (2 * max(box) + 1) ** 2)
         fraction = bits_for(wanted + growth.error_rate * order + rounding)
         integer = bits_for(growth.size + growth.size_rate * order + margin) + order.bit_length() + 8
         terms = max(order, *box) + 1
-        return cls(frame, order, digits, modes, box, Format.choose(integer, fraction, terms))
+        return cls(lattice, order, digits, modes, box, Format.choose(integer, fraction, terms))
 
     def memory(self, symmetry: Symmetry) -> float:
         """Estimate the peak in bytes, for the run and for holding and storing its result."""
         points, length = 4 * (self.box[0] + 1) * (self.box[1] + 1), self.numbers.length
-        histories = 2 if self.frame.problem.offsets is None else 3
-        stored = histories * self.order / len(symmetry.group)
+        histories = 2 if self.lattice.problem.offsets is None else 3
+        stored = histories * self.order * (1 + 1 / length) / len(symmetry.group)
         arrays = 8 * length * points * (stored + _WORK_ARRAYS / len(symmetry.sign_changes))
-        matrices = 8 * length * 4 * sum((cutoff + 1) ** 2 for cutoff in self.box)
+        matrices = min(32 * length * sum((cutoff + 1) ** 2 for cutoff in self.box), 4e7)
         sketches = self.order * (histories * 200 * sum(self.box) + 50 * self.order)
         kept = self._modes_kept() * (200 + self.digits / 2)
         return _INTERPRETER_BYTES + max(arrays + matrices + sketches + kept, 3 * kept)
@@ -111,18 +112,18 @@ class Plan:
         """Half of the ellipse ξ_n < ξ holds q ξ/2 modes."""
         window = math.inf if self.modes is None else 2 * self.modes * (self.modes + 1)
         most = min(window, 2 * (self.box[0] + 1) * (self.box[1] + 1))
-        flux, orders = self.frame.problem.flux, range(1, self.order + 1)
+        flux, orders = self.lattice.problem.flux, range(1, self.order + 1)
         return sum(min(most, flux * xi_for(self.digits, k) / 2) for k in orders)
 
     def require_memory(self, symmetry: Symmetry | None = None) -> None:
         """Refuse the plan if it cannot fit with this symmetry, or with the best it may have."""
-        symmetry = symmetry or self.frame.symmetries(self.box)[0]
+        symmetry = symmetry or self.lattice.symmetries(self.box)[0]
         remedy = "lower the order or the digits"
         if self.modes is None:
             remedy += ", or keep fewer modes"
-        if _motion_xi(self.frame) > 1:
+        if _motion_xi(self.lattice, self.order) > 1:
             remedy += ", or shift the offsets so that they add up to zero"
-        what = f"order {self.order} at {self.digits} digits for flux {self.frame.problem.flux}"
+        what = f"order {self.order} at {self.digits} digits for flux {self.lattice.problem.flux}"
         require_memory(self.memory(symmetry), what, remedy)
 
     def seconds(self, symmetry: Symmetry) -> list[float]:
@@ -132,12 +133,12 @@ class Plan:
         """
         points, length = 4 * (self.box[0] + 1) * (self.box[1] + 1), self.numbers.length
         transforms = length * (2e-7 + 1.6e-11 * length * sum(self.box)) / len(symmetry.sign_changes)
-        pairs = (1 if self.frame.problem.offsets is None else 2) * length**2 / len(symmetry.group)
+        pairs = (1 if self.lattice.problem.offsets is None else 2) * length**2 / len(symmetry.group)
         orders = range(1, self.order + 1)
         return [points * (transforms + pairs * (6e-9 + 1.3e-10 * k)) for k in orders]
 
 
-def _motion_xi(frame: Frame) -> float:
+def _motion_xi(lattice: Lattice, order: int) -> float:
     """Return the extra reach in ξ that covers the envelope of a moving centre of mass."""
-    offsets = frame.problem.offsets or ()
-    return 4 * sum((sum(float(o[i]) for o in offsets) / frame.problem.flux) ** 2 for i in (0, 1))
+    with working_precision(64):
+        return 8 / 3 * float(motion_bound(lattice.problem, order - 1).log())

@@ -15,12 +15,12 @@ from flint import arb
 from numpy.typing import NDArray
 
 from refimpl.fourier.density import density_of
-from refimpl.fourier.frame import Frame
 from refimpl.limits import require_memory
 from refimpl.precision import working_precision
 from refimpl.problem import Mode, Problem
 from refimpl.progress import Advance, meter
 from refimpl.singularities.sequences import Floats, Sequences, leading_parts
+from refimpl.spectral import Lattice
 from refimpl.theta.lowest_level import LowestLevel
 
 Shape = tuple[int, ...]
@@ -34,29 +34,29 @@ _ENOUGH = 60  # reliable orders; with fewer, a long torus is worth a slower seco
 
 def survey(problem: Problem, order: int, progress: bool) -> Sequences:
     """Return the leading sequences, as far toward `order` as they stay reliable."""
-    frame = Frame.reduced(problem)
-    found = _two_runs(frame, order, progress, pointwise=False)
-    if found.order < min(order, _ENOUGH) and problem.offsets is None and _elongation(frame) > 2:
-        return _two_runs(frame, order, progress, pointwise=True)
+    lattice = Lattice.reduced(problem)
+    found = _two_runs(lattice, order, progress, pointwise=False)
+    if found.order < min(order, _ENOUGH) and problem.offsets is None and _elongation(lattice) > 2:
+        return _two_runs(lattice, order, progress, pointwise=True)
     return found
 
 
-def _two_runs(frame: Frame, order: int, progress: bool, *, pointwise: bool) -> Sequences:
+def _two_runs(lattice: Lattice, order: int, progress: bool, *, pointwise: bool) -> Sequences:
     from scipy.fft import next_fast_len
 
-    problem, box = frame.problem, frame.box_for(_XI_OF_DENSITY + _XI_PER_ORDER * order)
+    problem, box = lattice.problem, lattice.box_for(_XI_OF_DENSITY + _XI_PER_ORDER * order)
     coarse = tuple(next_fast_len(2 * reach + 1, real=True) for reach in box)
     fine = tuple(next_fast_len(side + 1, real=True) for side in coarse)
     histories = 2 if problem.offsets is None else 5
     needed = 8 * math.prod(fine) * (histories * order + 12)
     require_memory(needed, f"order {order} for flux {problem.flux}", "lower the order")
-    density = _density(frame, order)
+    density = _density(lattice, order)
     parts = leading_parts({n: (c[0].real, c[0].imag) for n, c in density.items() if any(n)})
     runs = []
     with meter(progress, order * (order + 1), "coefficients") as advance:
         for shape in (coarse, fine):
-            chi2 = _evaluated(frame, shape) if pointwise else _synthesised(density, shape)
-            runs.append(_recurrence(chi2, _xi(frame, shape), order, parts, advance))
+            chi2 = _evaluated(lattice, shape) if pointwise else _synthesised(density, shape)
+            runs.append(_recurrence(chi2, _xi(lattice, shape), order, parts, advance))
     (rough, rough_scale), (values, scale) = runs
     rough *= (scale / rough_scale) ** np.arange(1, order + 1)
     return Sequences(values, np.abs(values - rough), scale).reliable()
@@ -101,28 +101,30 @@ def _convolve(left: Floats, right: Floats) -> Floats:
     return np.asarray(np.einsum("kij,kij->ij", left, right[::-1]))
 
 
-def _xi(frame: Frame, shape: Shape) -> Floats:
+def _xi(lattice: Lattice, shape: Shape) -> Floats:
     """Return ξ on a real transform's modes, infinite on those that h lacks: 0 and Nyquist's."""
     with working_precision(64):
-        a, b, c = map(float, frame.form())
+        a, b, c = map(float, lattice.xi_form())
     m1 = np.fft.ifftshift(np.arange(shape[0]) - shape[0] // 2)[:, None]
     m2 = np.arange(shape[1] // 2 + 1)
     lacking = (2 * abs(m1) == shape[0]) | (2 * m2 == shape[1]) | ((m1 == 0) & (m2 == 0))
     return np.where(lacking, np.inf, a * m1 * m1 + b * m1 * m2 + c * m2 * m2)
 
 
-def _density(frame: Frame, order: int) -> Density:
+def _density(lattice: Lattice, order: int) -> Density:
     """Return the orders of |χ|² on the modes with m2 ≥ 0, which a real transform stores."""
-    first, second = frame.box_for(_XI_OF_DENSITY)
+    first, second = lattice.box_for(_XI_OF_DENSITY)
     with working_precision(96):
-        density = density_of(frame.problem, order)
+        density = density_of(lattice.problem, order)
         modes = product(range(-first, first + 1), range(second + 1))
-        return {m: np.array(list(map(complex, density.mode(frame.original(m))))) for m in modes}
+        return {
+            m: np.array(list(map(complex, density.mode(lattice.given_mode(*m))))) for m in modes
+        }
 
 
-def _elongation(frame: Frame) -> float:
+def _elongation(lattice: Lattice) -> float:
     with working_precision(64):
-        a, _, c = map(float, frame.form())
+        a, _, c = map(float, lattice.xi_form())
     return math.sqrt(max(a / c, c / a))
 
 
@@ -134,15 +136,19 @@ def _synthesised(density: Density, shape: Shape) -> Floats:
     return np.fft.irfft2(modes, shape, norm="forward")
 
 
-def _evaluated(frame: Frame, shape: Shape) -> Floats:
+def _evaluated(lattice: Lattice, shape: Shape) -> Floats:
     """Return |χ|² point by point, which is slow but keeps its tiny values.
 
     On a long torus they fall below a transform's rounding, just where exp(w) is huge.
     """
-    (a, b), (c, d), values = frame.first, frame.second, np.empty((1, *shape))
-    cancelled = math.ceil(1.2 * (frame.problem.flux - 1) * _elongation(frame))
+    (a, b), (c, d), values = (
+        lattice.given_mode(1, 0),
+        lattice.given_mode(0, 1),
+        np.empty((1, *shape)),
+    )
+    cancelled = math.ceil(1.2 * (lattice.problem.flux - 1) * _elongation(lattice))
     with working_precision(96 + 2 * cancelled):
-        level = LowestLevel.of(frame.problem)
+        level = LowestLevel.of(lattice.problem)
         for i, j in np.ndindex(shape):
             x, y = arb(i) / shape[0], arb(j) / shape[1]
             values[0, i, j] = float(abs(level.chi(d * x - b * y, a * y - c * x))) ** 2

@@ -17,10 +17,9 @@ from hypothesis import strategies as st
 
 from refimpl import AccuracyError, LimitError, Problem, Value, series
 from refimpl.fourier import expand, expansion
-from refimpl.fourier.frame import Frame
-from refimpl.fourier.limbs import Format
 from refimpl.fourier.plan import Growth, Plan
-from refimpl.fourier.symmetry import SYMMETRIES
+from refimpl.spectral import Format, Lattice
+from refimpl.spectral.symmetry import SYMMETRIES
 
 TRIPLE = Problem(zeros=[(0.2, 0.3), (0.6, 0.5), (0.7, 0.7)], aspect=1.25, angle=70)
 coordinates = st.fractions(-1, 2, max_denominator=20)
@@ -164,7 +163,7 @@ def test_a_coarse_grid_widens_the_bound_and_still_encloses(problem):
 
 @pytest.mark.parametrize("problem", [TRIPLE, Problem(offsets=["1,0.3", "-0.5,0"])], ids=str)
 def test_too_few_bits_widen_the_bound_and_still_enclose(problem):
-    plan = Plan.make(Frame.reduced(problem), 6, 20, 4, Growth(0, 0, 0))
+    plan = Plan.make(Lattice.reduced(problem), 6, 20, 4, Growth(0, 0, 0))
     rough, shortfall = expansion._run(replace(plan, numbers=Format(21, 3, 2)), False)
     assert shortfall > 0 and 1e-12 < rough.max_error < 0.01
     assert_encloses(rough, expand(problem, 6, 20, modes=4), 4)
@@ -235,7 +234,7 @@ def test_symmetric_offsets_on_any_grid_enclose_the_general_path(monkeypatch, sym
     results = [expand(problem, 3, 8, modes=2, cutoff=cutoff) for cutoff in (4, 9, None)]
     assert {result.details["symmetry"] for result in results} == {symmetry.name}
     assert results[0].max_error > results[1].max_error > results[2].max_error
-    monkeypatch.setattr(Frame, "symmetries", lambda frame, box: [SYMMETRIES[-1]])
+    monkeypatch.setattr(Lattice, "symmetries", lambda lattice, box: [SYMMETRIES[-1]])
     truth = expand(problem, 3, 11, modes=2)
     for result in results:
         assert_encloses(result, truth, 2)

@@ -14,15 +14,13 @@ from flint import arb
 
 from refimpl import Problem
 from refimpl.fourier import expansion
-from refimpl.fourier.bounds import propagate
+from refimpl.fourier.bounds import propagate, resolvent_bounds
 from refimpl.fourier.density import density_of
-from refimpl.fourier.frame import Frame
 from refimpl.fourier.ledger import Ledger
-from refimpl.fourier.limbs import Format
 from refimpl.fourier.plan import Plan
-from refimpl.fourier.readout import normalisation
-from refimpl.fourier.sketch import Sketch
+from refimpl.fourier.rounding import normalisation
 from refimpl.precision import working_precision
+from refimpl.spectral import Format, Lattice, Sketch
 
 ORDER, BOX, NUMBERS = 5, (6, 7), Format(12, 5, 3)
 ULP = 2.0**-36
@@ -47,7 +45,7 @@ def floats(balls):
 
 
 def plan_of(problem, box=BOX):
-    return Plan(Frame.reduced(problem), ORDER, 12, None, box, NUMBERS)
+    return Plan(Lattice.reduced(problem), ORDER, 12, None, box, NUMBERS)
 
 
 def run(problem, box=BOX):
@@ -109,12 +107,12 @@ def test_propagation_is_theorem_6(xi):
 def test_a_run_is_judged_by_the_proofs_formulas(problem, cutoffs):
     side = 2 * max(cutoffs) + 1
     ledger, steps = run(problem, cutoffs)
-    grid, x, tau = ledger.grid, floats(ledger.source.errors), 16 * side**2 * ULP
-    means = [abs(NUMBERS.to_integers(step.rho[:, 0])[0]) * ULP for step in steps]
+    grid, x, tau = ledger.grid, floats(ledger.source_errors), 16 * side**2 * ULP
+    means = [float(abs(step.rho.mean())) for step in steps]
     assert floats(s.slack for s in ledger.sigmas) == close([tau + d for d in x[:1] + means[1:]])
     for j, (slope, step) in enumerate(zip(ledger.slopes, steps, strict=True), 1):
-        h = Sketch.of(grid, step.h)
-        wanted = [2 * j * tau, abs(step.slope_mean) * ULP + 2 * j * float(h.wiggle)]
+        h = Sketch.of(step.h)
+        wanted = [2 * j * tau, float(abs(step.slope_mean)) + 2 * j * float(h.wiggle)]
         assert floats([slope.slack, slope.norm]) == close(wanted)
         assert floats(slope.lines[1]) == close([2 * j * total for total in floats(h.lines[1])])
 
@@ -123,7 +121,7 @@ def test_a_run_is_judged_by_the_proofs_formulas(problem, cutoffs):
     else:
         assert floats(s.slack for s in ledger.exponentials) == close([2 * tau] + [tau] * 4)
         inner, R = lemma_5(ledger.slopes, ledger.exponentials, side), [0]
-        X = [Sketch.of(grid, ledger.source.modes(grid, k)) for k in range(ORDER)]
+        X = [Sketch.of(ledger.source[k].rounded(grid)[0]) for k in range(ORDER)]
         X = [replace(sketch, slack=arb(tau + x_k)) for sketch, x_k in zip(X, x, strict=True)]
         for k in range(1, ORDER):
             R.append(float(ledger.sigmas[k].slack) + 2 * side * ULP)
@@ -132,7 +130,7 @@ def test_a_run_is_judged_by_the_proofs_formulas(problem, cutoffs):
                 R[k] += float(X[j].norm + X[j].slack) * inner[k - j]
     assert floats(ledger.drifts()) == close(R)
 
-    xi, T = float(grid.frame.least_xi()), [4 * math.prod(grid.sizes) * ULP] * (ORDER + 1)
+    xi, T = float(grid.lattice.least_xi()), [4 * math.prod(grid.sizes) * ULP] * (ORDER + 1)
     T[1] += x[0] / xi
     wiggle, _ = theorem_6(ledger.sigmas, R, T, xi)
     assert floats(ledger.errors().wiggle) == close(wiggle)
@@ -144,12 +142,12 @@ def test_a_run_is_judged_by_the_proofs_formulas(problem, cutoffs):
 def test_the_constants_carry_the_errors_of_their_exponent():
     grid, errors = run(FIXED)[0].grid, [arb(0), arb(0), arb(0.125), arb(0)]
     # exp(ε + a ε²) = 1 + ε + (½ + a) ε² + (1/6 + a) ε³, and here a = 0 ± 1/8.
-    constants = normalisation(grid, [2**36, 0, 0], errors)
+    constants = normalisation(grid, [1, 0, 0], errors)
     assert floats(constants) == close([1, 1, 1 / 2, 1 / 6])
     assert floats(c.rad() for c in constants[2:]) == close([1 / 8, 1 / 8])
 
 
-@pytest.mark.parametrize("offsets", [["0,0"], ["6,2"], ["5,0", "-5,1"]], ids=str)
+@pytest.mark.parametrize("offsets", [["0,0"], ["6,2"], ["300,0"], ["5,0", "-5,1"]], ids=str)
 def test_moving_modes_stay_under_their_envelope(offsets):
     problem = Problem(offsets=offsets)
     density = density_of(problem, 12)
@@ -179,7 +177,7 @@ def product_term(left, right, k):
 
 
 def values_of(grid, modes):
-    ulps = NUMBERS.to_integers(modes)
+    ulps = NUMBERS.to_integers(modes.limbs)
     hartley = np.zeros((SIZE, SIZE))
     for m1, m2 in np.ndindex(*grid.sizes):
         mode = (m1 - grid.box[0], m2 - grid.box[1])
@@ -197,13 +195,13 @@ def wiener(values):
 def test_each_lemma_bounds_the_true_quantity(problem, box):
     ledger, steps = run(problem, box)
     grid, density = ledger.grid, density_of(problem, ORDER)
-    assert not ledger.source.centred and grid.frame.first == (1, 0)
+    assert not grid.centred and grid.lattice.given_mode(1, 0) == (1, 0)
     modes = np.zeros((len(density.envelope), SIZE, SIZE), complex)
     for n1, n2 in np.ndindex(25, 25):
         modes[:, n1 - 12, n2 - 12] = list(map(complex, density.mode((n1 - 12, n2 - 12))))
     X = np.fft.ifft2(modes).real * SIZE**2
-    for k, bound in enumerate(floats(ledger.source.errors)):
-        assert wiener(X[k] - values_of(grid, ledger.source.modes(grid, k))) <= bound
+    for k, bound in enumerate(floats(ledger.source_errors)):
+        assert wiener(X[k] - values_of(grid, ledger.source[k].rounded(grid)[0])) <= bound
 
     n1, n2 = np.meshgrid(*[np.fft.fftfreq(SIZE, 1 / SIZE)] * 2, indexing="ij")
     a, b, c = floats(problem.xi_form())
@@ -216,9 +214,18 @@ def test_each_lemma_bounds_the_true_quantity(problem, box):
         assert wiener(2 * h - 2 * values_of(grid, step.h)) <= float(errors.wiggle[k])
         if k < ORDER:
             mean = -product_term(X, exponential([*true, -2 * h]), k).mean()
-            assert abs(mean - step.slope_mean * ULP / k) <= float(errors.mean[k])
+            assert abs(mean - float(step.slope_mean) / k) <= float(errors.mean[k])
             true.append(mean - 2 * h)
-            computed.append(step.slope_mean * ULP / k - 2 * values_of(grid, step.h))
+            computed.append(float(step.slope_mean) / k - 2 * values_of(grid, step.h))
             rho = values_of(grid, steps[k].rho)
             drift = wiener(rho - rho.mean() - product_term(X, exponential(computed), k))
             assert drift <= drifts[k] <= 1e4 * drift + 1e-4
+
+
+@pytest.mark.parametrize("least", [0.1, 0.5, 1, 3.14, 7])
+def test_resolvent_bounds_are_the_suprema(least):
+    xi = least * np.geomspace(1, 1000, 20001)
+    with working_precision(60):
+        bounds = resolvent_bounds(arb(least), 30)
+    for i, bound in enumerate(bounds):
+        assert 1 - 1e-12 <= float(bound) / (abs(1 - 1 / xi) ** i / xi).max() < 1.0001

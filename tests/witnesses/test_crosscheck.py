@@ -8,8 +8,8 @@ import pytest
 
 import refimpl
 from refimpl import Problem, crosscheck, exact, fourier, landau
-from refimpl.fourier.grid import History
 from refimpl.landau import geometry, operators, orders
+from refimpl.spectral import History
 
 SLANTED = ("--zero", "0.1,0.2", "--angle", 70, "--order", 3, "--digits", 8)
 

@@ -8,8 +8,8 @@ the group's sign changes do not identify. There are one, two or four sheets.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple, TypeVar
+from functools import cached_property, reduce
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +31,11 @@ class Motion(NamedTuple):
         """Return the image of a mode, or of arrays of modes."""
         return (self.s1 * m2, self.s2 * m1) if self.swap else (self.s1 * m1, self.s2 * m2)
 
+    def apply(self, table: NDArray[Any]) -> NDArray[Any]:
+        """Return the view of a table over a box that has, at m, the entry at the image of m."""
+        flipped = table[:: self.s1, :: self.s2]
+        return flipped.T if self.swap else flipped
+
 
 def character(parity: tuple[int, int], signs: Signs) -> int:
     """Return the factor by which a function of this parity (1 for odd) answers a sign change."""
@@ -47,6 +52,11 @@ class Symmetry:
     def representative(self, mode: Mode) -> Mode:
         """Return the one member of a mode's orbit that stands for all."""
         return max(motion.move(*mode) for motion in self.group)
+
+    @property
+    def swaps(self) -> bool:
+        """Whether some motion exchanges the indices, which takes a square box."""
+        return any(motion.swap for motion in self.group)
 
     @cached_property
     def sign_changes(self) -> tuple[Signs, ...]:
@@ -90,38 +100,44 @@ SYMMETRIES = (
     Symmetry("antidiagonal", (_SAME, _ANTIDIAGONAL)),
     Symmetry("none", (_SAME,)),
 )
+NO_SYMMETRY = SYMMETRIES[-1]
 
 
 class Orbits:
     """The orbits of a symmetry on the box |m_i| ≤ M_i, numbered from the origin's."""
 
     def __init__(self, symmetry: Symmetry, box: Mode) -> None:
-        self._box, width = box, 2 * box[1] + 1
-        if box[0] != box[1] and any(motion.swap for motion in symmetry.group):
+        self._box, shape = box, (2 * box[0] + 1, 2 * box[1] + 1)
+        if box[0] != box[1] and symmetry.swaps:
             raise ArithmeticError(f"the symmetry {symmetry.name!r} needs a square box")
-        m1, m2 = np.meshgrid(*(np.arange(-m, m + 1) for m in box), indexing="ij")
-        images = (motion.move(m1, m2) for motion in symmetry.group)
-        keys = np.max([first * width + second for first, second in images], axis=0)
-        keys[box] = keys.min() - 1
-        _, first, numbers, sizes = np.unique(
-            keys, return_index=True, return_inverse=True, return_counts=True
-        )
-        self._numbers = numbers.reshape(keys.shape)
+        # Each orbit is stored at its last place in the box, row by row.
+        places = np.arange(shape[0] * shape[1], dtype=np.int32).reshape(shape)
+        last = reduce(np.maximum, (motion.apply(places) for motion in symmetry.group))
+        chosen = np.flatnonzero(last == places)
+        chosen = np.roll(chosen, -int(np.searchsorted(chosen, places[box])))
+        numbers = np.empty(places.size, np.int32)
+        numbers[chosen] = np.arange(len(chosen))
+        #: The orbit of each mode m, at [M1 + m1, M2 + m2].
+        self.numbers = numbers[last]
         #: A member of each orbit, and the count of its members.
-        self.members = (m1.ravel()[first], m2.ravel()[first])
-        self.sizes = sizes.astype(np.float64)
-
-        quarter = np.meshgrid(*(np.arange(m + 1) for m in box), indexing="ij")
+        self.members = (chosen // shape[1] - box[0], chosen % shape[1] - box[1])
+        self.sizes = np.bincount(self.numbers.ravel()).astype(np.int8)
         #: The orbit at each (sheet, j1, j2).
         self.on_sheets = np.array(
-            [self.of(s1 * quarter[0], s2 * quarter[1]) for s1, s2 in symmetry.sheets]
+            [self.numbers[box[0] :: s1, box[1] :: s2] for s1, s2 in symmetry.sheets]
         )
         #: For each orbit, one of its flat positions on the sheets.
-        self.positions = np.unique(self.on_sheets, return_index=True)[1]
+        self.positions = np.empty(len(chosen), np.int32)
+        self.positions[self.on_sheets.ravel()] = np.arange(self.on_sheets.size)
 
     def __len__(self) -> int:
         return len(self.sizes)
 
-    def of(self, m1: Index, m2: Index) -> NDArray[np.intp]:
+    def of(self, m1: Index, m2: Index) -> NDArray[np.int32]:
         """Return the numbers of the orbits that hold these modes."""
-        return np.asarray(self._numbers[m1 + self._box[0], m2 + self._box[1]])
+        return np.asarray(self.numbers[m1 + self._box[0], m2 + self._box[1]])
+
+    @cached_property
+    def opposites(self) -> NDArray[np.int32]:
+        """For each orbit, that of its modes' negatives."""
+        return self.of(-self.members[0], -self.members[1])

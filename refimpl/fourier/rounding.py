@@ -10,45 +10,43 @@ from functools import cache
 import numpy as np
 from flint import arb
 
-from refimpl.fourier.density import centroid
-from refimpl.fourier.grid import CONSTANT_GUARD_BITS, Grid
-from refimpl.fourier.limbs import Limbs, nearest_integer
-from refimpl.fourier.source import translation_phase
-from refimpl.fourier.symmetry import INVERSION
-from refimpl.precision import bits_for, to_fraction, working_precision
+from refimpl.precision import bits_for, to_ball, to_fraction, working_precision
 from refimpl.problem import Mode
 from refimpl.problem.value import round_up
+from refimpl.spectral import Grid, Modes
+from refimpl.spectral.limbs import nearest_integer
+from refimpl.spectral.symmetry import INVERSION
 
 _HALF_ROOT_TWO = Fraction(7072, 10000)
 
 
-class Readout:
+class Rounding:
     """Rounds the modes n > (0, 0) of a window, or of the whole box, to `digits` decimals."""
 
-    def __init__(self, grid: Grid, centred: bool, digits: int, window: int | None) -> None:
-        self._grid, self._centred, self._digits = grid, centred, digits
+    def __init__(self, grid: Grid, digits: int, window: int | None) -> None:
+        self._grid, self._centred, self._digits = grid, grid.centred, digits
         m1, m2 = np.meshgrid(*(np.arange(-cutoff, cutoff + 1) for cutoff in grid.box))
-        (p, q), (r, s) = grid.frame.first, grid.frame.second
-        n1, n2 = m1 * p + m2 * r, m1 * q + m2 * s
+        n1, n2 = grid.lattice.given_mode(m1, m2)
         keep = (n1 > 0) | ((n1 == 0) & (n2 > 0))
         if window is not None:
             keep &= np.maximum(n1, np.abs(n2)) <= window
         self._labels: list[Mode] = list(zip(n1[keep].tolist(), n2[keep].tolist(), strict=True))
         self._places = [grid.orbits.of(sign * m1[keep], sign * m2[keep]) for sign in (1, -1)]
         self._phase = cache(self._exact_phase)
-        if centred:
-            with working_precision(grid.numbers.constant_bits + CONSTANT_GUARD_BITS):
-                self._centre = centroid(grid.frame.problem.zeros or ())
+        if grid.centred:
+            with grid.precision():
+                self._centre = grid.lattice.centroid()
 
     def _exact_phase(self, mode: Mode) -> tuple[int, int]:
-        bits = self._grid.numbers.constant_bits
-        with working_precision(bits + CONSTANT_GUARD_BITS):
-            phase = translation_phase(self._centre, mode).conjugate()
-            return nearest_integer(phase.real, bits), nearest_integer(phase.imag, bits)
+        """Return exp(−2πi n·centre), which moves the origin back."""
+        bits, (m1, m2) = self._grid.numbers.constant_bits, self._grid.lattice.reduced_mode(*mode)
+        with self._grid.precision():
+            sine, cosine = (-2 * (m1 * self._centre[0] + m2 * self._centre[1])).sin_cos_pi()
+            return nearest_integer(cosine, bits), nearest_integer(sine, bits)
 
-    def rounded(self, modes: Limbs) -> dict[Mode, tuple[int, int]]:
+    def rounded(self, h: Modes) -> dict[Mode, tuple[int, int]]:
         """Return the complex modes that do not round to zero, in units of 10^-digits."""
-        numbers = self._grid.numbers
+        numbers, modes = self._grid.numbers, h.limbs
         # A mode with no higher limb than these is below a quarter of the last decimal.
         negligible = max(0, (numbers.fraction_bits - bits_for(self._digits) - 2) // numbers.width)
         visible = np.count_nonzero(modes[negligible:], axis=0)
@@ -76,11 +74,11 @@ class Readout:
             return round_up(to_fraction(computed.upper()) + rounding + ulp)
 
 
-def normalisation(grid: Grid, slope_means: Sequence[int], errors: Sequence[arb]) -> list[arb]:
+def normalisation(grid: Grid, slope_means: Sequence[Fraction], errors: Sequence[arb]) -> list[arb]:
     """Enclose A_1 … A_N, from A_1 = 1 and k A_{k+1} = Σ j a_j A_{k+1−j}. errors[j] is a_j's."""
-    with working_precision(grid.numbers.constant_bits + CONSTANT_GUARD_BITS):
+    with grid.precision():
         slopes = [
-            slope_means[j - 1] * grid.ulp() + arb(0, j * errors[j]) for j in range(1, len(errors))
+            to_ball(slope_means[j - 1]) + arb(0, j * errors[j]) for j in range(1, len(errors))
         ]
         terms = [arb(1)]
         for k in range(1, len(errors)):

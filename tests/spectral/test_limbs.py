@@ -8,8 +8,10 @@ from flint import arb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from refimpl.fourier.limbs import Format, nearest_integer
 from refimpl.precision import working_precision
+from refimpl.spectral import blas
+from refimpl.spectral.exponential import EXPONENTIAL_ULPS, times_exp
+from refimpl.spectral.limbs import Format, nearest_integer
 
 
 def limbs_like(numbers, shape, pattern, seed):
@@ -17,8 +19,8 @@ def limbs_like(numbers, shape, pattern, seed):
     half, rng = 2 ** (numbers.width - 1), np.random.default_rng(seed)
     choices = {"least": [-half], "greatest": [half - 1], "mixed": [-half, half - 1]}
     if pattern == "random":
-        return rng.integers(-half, half, shape).astype(float)
-    return rng.choice(choices[pattern], shape).astype(float)
+        return rng.integers(-half, half, shape).astype(np.int32)
+    return rng.choice(choices[pattern], shape).astype(np.int32)
 
 
 def integers(numbers, limbs):
@@ -34,6 +36,19 @@ def at_the_limit(width, length, fraction):
     return numbers, terms
 
 
+def inner_products(numbers, left, right):
+    """Take arrays of (limb, point, term)."""
+    checks = (blas.checksums(x.reshape(len(x), -1)).reshape(x.shape[1:]) for x in (left, right))
+    factors = (x.transpose(1, 2, 0).astype(float, order="C") for x in (left, right))
+    return blas.inner_products(numbers, *factors, *checks)
+
+
+def transform(numbers, matrix, data):
+    index = np.arange(matrix[0].size).reshape(matrix.shape[1:])
+    laid_out = blas.Matrix(matrix.reshape(len(matrix), -1), index, data.shape[2])
+    return blas.transform(numbers, laid_out, data)
+
+
 patterns = st.sampled_from(["least", "greatest", "mixed", "random"])
 seeds = st.integers(0, 2**32)
 
@@ -46,7 +61,7 @@ def test_inner_products_are_exact_at_the_size_limit(width, length, first, second
     left = limbs_like(numbers, (length, 3, terms), first, seed)
     right = limbs_like(numbers, (length, 3, terms), second, seed + 1)
     numbers = Format(width, length, length + 1)
-    result = numbers.inner_products(*(a.transpose(1, 2, 0).copy() for a in (left, right)))
+    result = inner_products(numbers, left, right)
     exact = (integers(numbers, left) * integers(numbers, right)).sum(axis=1)
     for got, wanted in zip(numbers.to_integers(result), exact, strict=True):
         assert abs(got - Fraction(wanted, 2**numbers.fraction_bits)) < 1
@@ -59,7 +74,7 @@ def test_matrix_products_are_exact_at_the_size_limit(width, length, first, secon
     matrix = limbs_like(numbers, (length + 2, 3, terms), first, seed)
     matrix[-2:] = 0  # entries below 1/B, so that the largest sums fit the result
     data = limbs_like(numbers, (length, terms, 2), second, seed + 1)
-    result = numbers.transform(numbers.matrix(matrix), data)
+    result = transform(numbers, matrix, data)
     exact = integers(numbers, matrix) @ integers(numbers, data)
     for got, wanted in zip(numbers.to_integers(result), exact.ravel(), strict=True):
         assert abs(got - Fraction(wanted, 2**numbers.constant_bits)) < 1
@@ -82,13 +97,55 @@ def test_elementwise_operations(width, length, pattern, seed, divisor):
         assert abs(got + Fraction(wanted, 3)) < 2
 
 
+@pytest.mark.parametrize("kept", [True, False])
+def test_blocks_and_empty_corners_change_nothing(monkeypatch, kept):
+    monkeypatch.setattr(blas, "_BLOCK_BYTES", 1)
+    monkeypatch.setattr(blas, "_KEPT_BYTES", 10**9 * kept)
+    numbers = Format(20, 6, 5)
+    matrix, data = (limbs_like(numbers, s, "random", 1) for s in [(7, 21, 14), (6, 12, 9)])
+    for j, limb in enumerate(data):
+        limb[max(12 - 3 * j, 0) :], limb[:, 9 - j :] = 0, 0
+    exact = integers(numbers, matrix)[:, :12] @ integers(numbers, data)
+    found = numbers.to_integers(transform(numbers, matrix, data))
+    for got, wanted in zip(found, exact.ravel(), strict=True):
+        assert abs(got - Fraction(wanted, 2**numbers.constant_bits)) < 1
+
+
+@pytest.mark.parametrize("numbers", [Format(8, 3, 1), Format(12, 6, 4), Format(22, 21, 19)])
+@pytest.mark.parametrize(("low", "high"), [(-40, 3), (-1e-3, 1e-3), (-9, -5), (0, 0)])
+def test_the_exponential_is_within_its_bound(numbers, low, high):
+    rng, ulp = np.random.default_rng(0), 2**numbers.fraction_bits
+    x, f = (numbers.from_doubles(rng.uniform(a, b, 50)) for a, b in [(low, high), (-3, 3)])
+    x[0] = limbs_like(numbers, 50, "mixed", 0)
+    arrays = map(numbers.to_integers, (times_exp(numbers, f, x), f, x))
+    with working_precision(600):
+        for got, factor, power in zip(*arrays, strict=True):
+            bound = EXPONENTIAL_ULPS * (1 + abs(factor) / ulp) * np.exp(high) + 2
+            assert abs(got - factor * (arb(power) / ulp).exp()) < bound
+
+
+@given(st.integers(8, 26), patterns, seeds)
+def test_magnitudes_and_doubles(width, pattern, seed):
+    numbers = Format(width, 6, 3)
+    limbs = np.triu(limbs_like(numbers, (6, 7), pattern, seed), 1)  # of 0 to 6 limbs
+    sizes, tops = numbers.magnitudes(limbs)
+    exact = integers(numbers, limbs)
+    for size, top, number in zip(sizes, tops.tolist(), exact, strict=True):
+        bound = Fraction(size) * 2 ** (width * top)
+        assert abs(number) * (1 - 2**-50) <= bound <= abs(number) * (1 + 5 / 4**width + 2**-50)
+    doubles = numbers.to_doubles(limbs, 7)
+    assert doubles * 2.0 ** (7 + 3 * width) == pytest.approx(exact, abs=2**-50 * max(abs(exact)))
+    back = integers(numbers, numbers.from_doubles(doubles, 3))
+    assert back * 16 == pytest.approx(exact, abs=16 + 2**-50 * max(abs(exact)))
+
+
 def test_sums_that_would_round_are_refused():
     numbers, terms = at_the_limit(23, 4, 3)
-    too_long = np.zeros((1, terms + 1, 4))
+    too_long = np.zeros((4, 1, terms + 1), np.int32)
     with pytest.raises(ArithmeticError, match="would round"):
-        numbers.inner_products(too_long, too_long)
+        inner_products(numbers, too_long, too_long)
     with pytest.raises(ArithmeticError, match="would round"):
-        numbers.transform(np.zeros((1, 6, terms + 1)), np.zeros((4, terms + 1, 1)))
+        transform(numbers, too_long, too_long.transpose(0, 2, 1))
 
 
 def test_overflow_is_never_silent():
