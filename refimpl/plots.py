@@ -32,23 +32,81 @@ __all__ = [
 ]
 
 
-def field_map(solution: Solution, field: str = "B", ax: Any = None) -> Any:
-    """Draw a field over the cell. For the complex "phi", draw its phase."""
-    return solution.plot(field, ax)
+def field_map(solution: Solution, field: str = "B", ax: Any = None, **options: Any) -> Any:
+    """Draw a field over the cell.
+
+    Parameters
+    ----------
+    solution : Solution
+    field : str
+        Of the complex phi, the phase is drawn.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+    **options
+        `cells`, `streamlines` and Matplotlib's keywords, as for `Solution.plot`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    return solution.plot(field, ax, **options)
 
 
-def error_map(check: FieldCheck, ax: Any = None) -> Any:
-    """Draw a checked field's signed error at each of its points, and ring the worst one."""
-    return check.plot(ax)
+def error_map(check: FieldCheck, ax: Any = None, **style: Any) -> Any:
+    """Draw a checked field's signed error at each of its points, and ring the worst one.
+
+    Parameters
+    ----------
+    check : FieldCheck
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+    **style
+        Matplotlib's keywords, such as `cmap`, `vmin` and `vmax`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    return check.plot(ax, **style)
 
 
-def coefficient_decay(series: Series, ax: Any = None) -> Any:
-    """Draw |A_k| and the largest |h^(k)_n| against the order, leaving out what is lost in error."""
-    return series.plot(ax)
+def coefficient_decay(series: Series, ax: Any = None, **style: Any) -> Any:
+    """Draw |A_k| and the largest |h^(k)_n| against the order, leaving out what is lost in error.
+
+    Parameters
+    ----------
+    series : Series
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+    **style
+        Keywords of Matplotlib's `plot`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    return series.plot(ax, **style)
 
 
-def residual_decay(series: Series, epsilons: RealLike | Iterable[RealLike], ax: Any = None) -> Any:
-    """Draw the paper's L2 and L∞ residuals against the order, at one or several ε."""
+def residual_decay(
+    series: Series, epsilons: RealLike | Iterable[RealLike], ax: Any = None, **style: Any
+) -> Any:
+    """Draw the paper's L2 and L∞ residuals against the order.
+
+    Parameters
+    ----------
+    series : Series
+    epsilons : real, or a list of them
+        Each gets a pair of curves.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+    **style
+        Keywords of Matplotlib's `plot`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     if isinstance(epsilons, str) or not isinstance(epsilons, Iterable):
         epsilons = [epsilons]
     curves = []
@@ -58,14 +116,38 @@ def residual_decay(series: Series, epsilons: RealLike | Iterable[RealLike], ax: 
         curves.append((float(epsilon), l2, linf))
     if not curves:
         raise InputError("a residual needs an area: give at least one ε")
-    return draw_residuals(curves, series.problem, ax)
+    return draw_residuals(curves, series.problem, ax, **style)
 
 
 def singularities(convergence: Convergence, ax: Any = None) -> Any:
-    """Draw the estimated disc of convergence and the singularities in the complex ε plane."""
+    """Draw the estimated disc of convergence and the singularities in the complex ε plane.
+
+    Parameters
+    ----------
+    convergence : Convergence
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     return convergence.plot(ax)
 
 
-def cancellation_map(losses: LossMap, ax: Any = None) -> Any:
-    """Draw the digits lost over m and n. With several ξ, draw the worst of them at each point."""
-    return losses.plot(ax)
+def cancellation_map(losses: LossMap, ax: Any = None, **style: Any) -> Any:
+    """Draw the digits lost over m and n. With several ξ, draw the worst of them at each point.
+
+    Parameters
+    ----------
+    losses : LossMap
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+    **style
+        Matplotlib's keywords, such as `cmap` and `vmax`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    return losses.plot(ax, **style)

@@ -12,6 +12,7 @@ from refimpl.cli.destinations import format_option as format_option
 from refimpl.cli.destinations import output_options as output_options
 from refimpl.cli.destinations import picture as picture
 from refimpl.cli.destinations import writable as writable
+from refimpl.errors import InputError
 from refimpl.problem import Problem
 
 Callback = Callable[..., Any]
@@ -85,6 +86,15 @@ def digits_option(default: int = 16, meaning: str = "Absolute error at most 10^-
     return click.option(
         "--digits", type=int, default=default, metavar="D", show_default=True, help=meaning
     )
+
+
+def sides_of(text: str, option: str) -> tuple[int, ...]:
+    """Read an option's N or N1,N2. One number stands for both."""
+    try:
+        sides = tuple(map(int, text.lower().replace("x", ",").split(",")))
+    except ValueError:
+        raise InputError(f"{option} {text[:40]!r} is not a size: give 64, or 64,128") from None
+    return sides * 2 if len(sides) == 1 else sides
 
 
 #: Passes `epsilon` and `area`, for `Problem.epsilon`.

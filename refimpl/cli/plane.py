@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from refimpl.cli.options import digits_option, output_options
+from refimpl.cli.options import digits_option, output_options, writable
 from refimpl.cli.output import columns, report
 
 if TYPE_CHECKING:
     from refimpl.problem import Value
 
 _FIELDS = ("phi", "phi2", "B", "enclosed", "energy")
+_UNAMBIGUOUS = {"phi": "absphi", "energy": "energy_density"}
 
 
 @click.command("plane")
@@ -32,6 +33,13 @@ _FIELDS = ("phi", "phi2", "B", "enclosed", "energy")
     metavar="S",
     help="Give de Vega and Schaposnik's D_1 to D_S as well.",
 )
+@click.option(
+    "--save",
+    "table",
+    metavar="FILE",
+    callback=writable,
+    help="Store the vortex itself, for `verify` and for Python; or its profile, as .csv.",
+)
 @output_options
 def command(
     flux: int,
@@ -39,6 +47,7 @@ def command(
     distances: tuple[str, ...],
     momenta: tuple[str, ...],
     count: int,
+    table: str | None,
     style: str,
     output: str | None,
 ) -> None:
@@ -57,6 +66,8 @@ def command(
     radii, moduli = map(radial.as_distance, distances), map(radial.as_momentum, momenta)
     asked_radii, asked_moduli, count = list(radii), list(moduli), radial.as_count(count)
     vortex = radial.plane(flux, digits, progress=True)
+    if table is not None:
+        vortex.save(table, radii=asked_radii or None)
     points = [vortex.at(r) for r in asked_radii]
     coefficients = list(enumerate(vortex.coefficients(count), 1))
     transform = [(p, vortex.Y(p)) for p in asked_moduli]
@@ -76,12 +87,16 @@ def command(
         "tail": vortex.tail.to_dict(),
         "D": [{"s": s, **value.to_dict()} for s, value in coefficients],
         "profile": [
-            {"r": str(point.r), **{name: getattr(point, name).to_dict() for name in _FIELDS}}
+            {"r": str(point.r)}
+            | {name: getattr(point, name).to_dict() for name in (*_FIELDS, *_UNAMBIGUOUS.values())}
             for point in points
         ],
         "Y": [{"p": str(p), **value.to_dict()} for p, value in transform],
     }
-    lines = [(f"{name}({at})" if str(at) else name, value) for name, at, value in entries]
+    lines = [
+        (f"{_UNAMBIGUOUS.get(name, name)}({at})" if str(at) else name, value)
+        for name, at, value in entries
+    ]
     rows = [[name, str(at), *value.to_dict().values(), value.bound] for name, at, value in entries]
     report(
         style,

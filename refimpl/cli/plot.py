@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import click
 
 import refimpl
 from refimpl.cli import cancellation, check
-from refimpl.cli.options import Decorator, area_options, digits_option, picture, problem_options
+from refimpl.cli.options import (
+    Decorator,
+    area_options,
+    digits_option,
+    picture,
+    problem_options,
+    sides_of,
+)
 from refimpl.errors import InputError
 from refimpl.problem import Problem
 
@@ -59,17 +67,86 @@ def command() -> None:
     default="B",
     metavar="NAME",
     show_default=True,
-    help="B, phi2, phi (its phase), h, u, A1, A2, energy_density, J1 or J2.",
+    help="B, phi2, absphi, log_phi2, phi (its phase), h, A1, A2, energy_density, J1 or J2.",
 )
+@click.option("--cells", default="1", metavar="N[,N2]", help="Tile this many cells each way.")
+@click.option("--streamlines", is_flag=True, help="Add the streamlines of the supercurrent.")
+@click.option("--cmap", metavar="NAME", help="One of Matplotlib's colour maps.")
+@click.option("--vmin", type=float, metavar="LOW", help="The value at the foot of the colours.")
+@click.option("--vmax", type=float, metavar="HIGH", help="The value at their top.")
 @_output
-def field(problem: Problem, epsilon: str | None, area: str | None, name: str, output: str) -> None:
+def field(
+    problem: Problem,
+    epsilon: str | None,
+    area: str | None,
+    name: str,
+    cells: str,
+    streamlines: bool,
+    output: str,
+    **colours: Any,
+) -> None:
     """A field on the true cell, with the zeros marked."""
-    from refimpl.fields.readout import read_field
-    from refimpl.fields.solution import ALL_FIELDS
+    from matplotlib import colormaps
 
-    read_field(name, ALL_FIELDS)
+    from refimpl.fields.pictures import read_cells
+    from refimpl.fields.readout import read_field
+
+    name, copies = read_field(name), read_cells(sides_of(cells, "--cells"))
+    style = {key: value for key, value in colours.items() if value is not None}
+    if style.get("cmap", "viridis") not in colormaps:
+        raise InputError(f"Matplotlib has no colour map {style['cmap']!r:.40}: try magma or gray")
+    limits = [style[key] for key in ("vmin", "vmax") if key in style]
+    if not all(map(math.isfinite, limits)) or limits != sorted(set(limits)):
+        raise InputError("the colours need a range: give a finite --vmin below a finite --vmax")
     solution = refimpl.solve(problem, epsilon, _PICTURE_DIGITS, area=area, progress=True)
-    _save(solution.plot(name), output)
+    _save(solution.plot(name, cells=copies, streamlines=streamlines, **style), output)
+
+
+def _fields(*default: str) -> Decorator:
+    return click.option(
+        "--field",
+        "names",
+        multiple=True,
+        default=default,
+        metavar="NAME",
+        show_default=True,
+        help="Repeat for each curve.",
+    )
+
+
+@command.command()
+@problem_options
+@area_options
+@_fields("B")
+@click.option("--from", "start", metavar="U,V", help="One end. [default: through the first zero]")
+@click.option("--to", "end", metavar="U,V", help="The other end.")
+@click.option("--physical", is_flag=True, help="The ends are X,Y.")
+@_output
+def cut(
+    problem: Problem,
+    epsilon: str | None,
+    area: str | None,
+    names: tuple[str, ...],
+    start: str | None,
+    end: str | None,
+    physical: bool,
+    output: str,
+) -> None:
+    """Fields along a straight line."""
+    from refimpl.fields.tabulation import Selection
+
+    Selection.of([point for point in (start, end) if point is not None], None, names, physical)
+    solution = refimpl.solve(problem, epsilon, _PICTURE_DIGITS, area=area, progress=True)
+    _save(solution.plot_cut(names, start, end, physical=physical), output)
+
+
+@command.command()
+@click.option("--flux", type=int, default=1, metavar="Q", show_default=True, help="The winding.")
+@_fields("absphi", "B")
+@_output
+def plane(flux: int, names: tuple[str, ...], output: str) -> None:
+    """The profile of the radial vortex in the plane."""
+    _save(refimpl.plane(flux, _PICTURE_DIGITS, progress=True).plot(names), output)
 
 
 @command.command()

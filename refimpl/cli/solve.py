@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from refimpl.cli.options import area_options, digits_option, output_options, problem_options
+from refimpl.cli.options import (
+    area_options,
+    digits_option,
+    output_options,
+    problem_options,
+    sides_of,
+)
 from refimpl.cli.output import columns, show
 from refimpl.errors import AccuracyError, InputError
-from refimpl.limits import MAX_MODES, require_memory, whole_number
-from refimpl.problem import Mode, Problem, Value
+from refimpl.limits import MAX_MODES, MAX_ROWS, require_memory, whole_number
+from refimpl.problem import Mode, Problem, Real, Value
 from refimpl.problem.value import decimal_text, error_text
 
 if TYPE_CHECKING:
@@ -21,7 +29,14 @@ if TYPE_CHECKING:
 
 _TEXT_FIELDS = ("phi2", "B", "h")
 _TEXT_CORES = 4
-_LABELS = {"N2": "𝒩²", "flux": "flux", "energy": "energy", "abrikosov": "Abrikosov ratio"}
+_UNASKED_FLUX = 32  # past this, the cores can take longer than everything else
+_MORE_CORES = "For Samols' coefficients at each zero, add --cores."
+_LABELS = {
+    "N2": "𝒩²",
+    "flux": "total flux",
+    "energy": "total energy",
+    "abrikosov": "Abrikosov ratio",
+}
 
 
 @click.command("solve", short_help="The fields at one area, with proved digits.")
@@ -29,16 +44,27 @@ _LABELS = {"N2": "𝒩²", "flux": "flux", "energy": "energy", "abrikosov": "Abr
 @area_options
 @digits_option()
 @click.option("--at", multiple=True, metavar="U,V", help="A point to evaluate; repeat for each.")
+@click.option(
+    "--at-xy",
+    multiple=True,
+    metavar="X,Y",
+    help="A physical point, in place of --at. X or Y may be a range FIRST:LAST:COUNT.",
+)
 @click.option("--grid", metavar="N[,N2]", help="Evaluate at every (i/N, j/N2), in place of --at.")
 @click.option(
     "--field",
     "fields",
     multiple=True,
     metavar="NAME",
-    help="h, B, phi2, phi, A1, A2, energy_density, J1 or J2; repeat for each. "
-    "[default: phi2, B and h in text; otherwise all]",
+    help="h, B, phi2, absphi, log_phi2, phi, A1, A2, energy_density, J1 or J2; repeat for each. "
+    "[default: phi2, B and h in text; otherwise all but absphi and log_phi2]",
 )
 @click.option("--modes", type=int, metavar="M", help="List the Fourier modes |n1|, |n2| ≤ M.")
+@click.option(
+    "--cores/--no-cores",
+    default=None,
+    help=f"Give Samols' coefficients at each zero. [default: up to flux {_UNASKED_FLUX}]",
+)
 @click.option(
     "--method",
     type=click.Choice(["newton", "series"]),
@@ -54,9 +80,11 @@ def command(
     area: str | None,
     digits: int,
     at: tuple[str, ...],
+    at_xy: tuple[str, ...],
     grid: str | None,
     fields: tuple[str, ...],
     modes: int | None,
+    cores: bool | None,
     method: str,
     order: int | None,
     style: str,
@@ -65,24 +93,27 @@ def command(
     """Solve the Bogomolny equations at one area, with an error proved at every point.
 
     -o FILE.json stores the solution, for `verify` and for Python. -o FILE.csv exports the fields
-    with every digit, and -o FILE.npz exports them as doubles, which is fast on a large grid. With
-    -o, a grid goes to the file alone.
+    with every digit, and -o FILE.npz or FILE.nc exports them as doubles, which is fast on a large
+    grid. With -o, a grid goes to the file alone.
 
     \b
     bogomolny solve --epsilon 0.9 --digits 30 --at 0,0 --at 1/4,1/8
     bogomolny solve --flux 2 --area 100 --grid 512 -o fields.npz
+    bogomolny solve --period 6,0 --period 2,5 --at-xy 0:6:13,2.5 --field absphi
     """
     from refimpl.fields.solution import header, readout_of
     from refimpl.fields.solver import solve
     from refimpl.fields.tabulation import Selection
 
-    points, sides = at or None, _sides(grid)
-    default_fields = _TEXT_FIELDS if style == "text" else None
-    stored = Selection.of(points, sides, fields or None)
-    shown = Selection.of(points, sides, fields or default_fields)
+    if at and at_xy:
+        raise InputError("give the points either with --at or with --at-xy, and not both ways")
+    points = at or [point for text in at_xy for point in _physical_points(text)] or None
+    sides = None if grid is None else sides_of(grid, "--grid")
+    stored = Selection.of(points, sides, fields or None, physical=bool(at_xy))
+    shown = stored if fields or style != "text" else replace(stored, fields=_TEXT_FIELDS)
     if output is not None:
         stored.require_storable(output, digits)
-        shown = Selection(shown.fields, shown.points)
+        shown = replace(shown, grid=None)
     reach = -1 if modes is None else whole_number("modes", modes, 0, MAX_MODES)
     if style == "text":
         shown.require_room(digits)
@@ -96,26 +127,48 @@ def command(
 
     solution = solve(problem, epsilon, digits, area=area, method=method, order=order, progress=True)
     if output is not None:
-        solution.save(output, points=points, grid=stored.grid, fields=fields or None, progress=True)
+        chosen: dict[str, Any] = {
+            "points": points,
+            "grid": stored.grid,
+            "physical": stored.physical,
+        }
+        solution.save(output, **chosen, fields=fields or None, progress=True)
+    listed: Sequence[Core] = ()
+    if style != "csv" or not len(shown):  # the CSV of points has no place for them
+        listed = _cores(solution, cores, style, alone=not len(stored) and modes is None)
     data = header(solution) | {
-        "cores": list(_core_records(solution)) if style == "json" else [],
+        "periods": [[str(part) for part in period] for period in solution.periods],
+        "cores": list(_core_records(listed)),
         "points": shown.records(readout_of(solution), progress=True),
     }
     if modes is not None:
         data["modes"] = _mode_records(solution, reach)
-    rows = shown.rows(readout_of(solution), progress=True) if len(shown) else _rows(solution, reach)
-    text = summary(solution, shown, reach, output) if style == "text" else ""
+    rows = shown.rows(readout_of(solution), True) if len(shown) else _rows(solution, listed, reach)
+    text = summary(solution, listed, shown, reach, output) if style == "text" else ""
     show(style, text=text, data=data, rows=rows)
 
 
-def _sides(grid: str | None) -> tuple[int, ...] | None:
-    if grid is None:
-        return None
-    try:
-        sides = tuple(map(int, grid.lower().replace("x", ",").split(",")))
-    except ValueError:
-        raise InputError(f"--grid {grid[:40]!r} is not a size: give 64, or 64,128") from None
-    return sides * 2 if len(sides) == 1 else sides
+def _physical_points(text: str) -> Iterator[Any]:
+    """Read X,Y, where either may be a range."""
+    if ":" not in text:
+        return iter([text])
+    if len(parts := text.split(",")) != 2:
+        raise InputError(f"--at-xy {text[:40]!r} is not X,Y: give it like 1,2 or 0:6:13,2")
+    ranges = [_range(part) for part in parts]
+    count = whole_number("the number of points", ranges[0][2] * ranges[1][2], 1, MAX_ROWS)
+    require_memory(500 * count, f"listing {count} points", "ask for fewer, or use --grid")
+    return itertools.product(
+        *([a + (b - a) * j / max(n - 1, 1) for j in range(n)] for a, b, n in ranges)
+    )
+
+
+def _range(text: str) -> tuple[Real, Real, int]:
+    match text.split(":"):
+        case [only]:
+            return Real(only), Real(only), 1
+        case [first, last, count] if count.strip().isdecimal() and len(count) < 20:
+            return Real(first), Real(last), whole_number("a range's count", int(count), 2, MAX_ROWS)
+    raise InputError(f"{text[:40]!r} is not a range: give FIRST:LAST:COUNT, such as 0:6:13")
 
 
 def _modes(solution: Solution, reach: int) -> Iterator[tuple[Mode, dict[str, Value]]]:
@@ -131,22 +184,33 @@ def _mode_records(solution: Solution, reach: int) -> Iterator[dict[str, Any]]:
             yield {"field": name, "n1": n1, "n2": n2, **value.to_dict()}
 
 
-def _cores(solution: Solution) -> Sequence[Core]:
-    """Return the cores, or warn that they are left out. The fields do not depend on them."""
+def _cores(solution: Solution, asked: bool | None, style: str, alone: bool) -> Sequence[Core]:
+    """Return the cores, or say why they are left out. The fields never wait for costly ones.
+
+    JSON or CSV with no points and no modes asks for the cores `alone`.
+    """
+    problem = solution.problem
+    if asked is None:
+        asked = problem.flux <= _UNASKED_FLUX or (alone and style != "text")
+        if asked and style == "text":
+            zeros = problem.at(solution.epsilon).zeros
+            asked = (problem.flux if zeros is None else len(set(zeros))) <= _TEXT_CORES
+        if not asked and style != "text":
+            click.echo(_MORE_CORES, err=True)
     try:
-        return solution.cores
+        return solution.cores if asked else ()
     except AccuracyError as error:
         click.echo(f"Warning: Samols' coefficients are left out, because {error}", err=True)
         return ()
 
 
-def _core_records(solution: Solution) -> Iterator[dict[str, Any]]:
-    for core in _cores(solution):
+def _core_records(cores: Sequence[Core]) -> Iterator[dict[str, Any]]:
+    for core in cores:
         values = {name: getattr(core, name).to_dict() for name in ("u", "v", "a", "b", "slope")}
         yield {"multiplicity": core.multiplicity, "bound": core.a.bound, **values}
 
 
-def _rows(solution: Solution, reach: int) -> Iterator[Sequence[object]]:
+def _rows(solution: Solution, cores: Sequence[Core], reach: int) -> Iterator[Sequence[object]]:
     """Yield the CSV form when no point is asked for. A zero is numbered in the column n1."""
 
     def row(name: str, n1: object, n2: object, value: Value) -> Sequence[object]:
@@ -155,7 +219,7 @@ def _rows(solution: Solution, reach: int) -> Iterator[Sequence[object]]:
 
     yield "quantity", "n1", "n2", "re", "im", "error", "bound"
     yield from (row(name, "", "", getattr(solution, name)) for name in _LABELS)
-    for number, core in enumerate(_cores(solution), 1):
+    for number, core in enumerate(cores, 1):
         yield "core_multiplicity", number, "", core.multiplicity, "", 0, core.a.bound
         for name in ("u", "v", "a", "b", "slope"):
             yield row(f"core_{name}", number, "", getattr(core, name))
@@ -163,19 +227,17 @@ def _rows(solution: Solution, reach: int) -> Iterator[Sequence[object]]:
         yield from (row(name, *mode, value) for name, value in values.items())
 
 
-def _core_blocks(solution: Solution) -> Iterator[str]:
-    zeros = solution.problem.at(solution.epsilon).zeros
-    if (solution.problem.flux if zeros is None else len(set(zeros))) > _TEXT_CORES:
-        yield "For Samols' coefficients at each zero, use --format json or csv."
-        return
-    for core in _cores(solution):
+def _core_blocks(cores: Sequence[Core]) -> Iterator[str]:
+    for core in cores:
         title = f"Zero at ({float(core.u):.6g}, {float(core.v):.6g})"
         title += f", of multiplicity {core.multiplicity}" * (core.multiplicity > 1)
         lines = [("  Samols' a", core.a), ("  Samols' b", core.b), ("  core slope", core.slope)]
         yield f"{title}\n{columns(lines)}"
 
 
-def summary(solution: Solution, shown: Selection, reach: int, output: str | None) -> str:
+def summary(
+    solution: Solution, cores: Sequence[Core], shown: Selection, reach: int, output: str | None
+) -> str:
     """Describe a solution, with the points and modes asked for."""
     from refimpl.fields.solution import readout_of
 
@@ -187,15 +249,15 @@ def summary(solution: Solution, shown: Selection, reach: int, output: str | None
         f"{how}. Errors are {solution.bound}, at every point, to be at most 1e-{solution.digits}.",
         columns([(label, getattr(solution, name)) for name, label in _LABELS.items()]),
     ]
-    blocks += _core_blocks(solution)
+    blocks += list(_core_blocks(cores)) or [_MORE_CORES]
     if len(shown):
-        records = list(shown.records(readout_of(solution), progress=True))
-        blocks.append(columns([list(records[0]), *(list(row.values()) for row in records)]))
+        rows = shown.rows(readout_of(solution), progress=True, decimal=False)
+        blocks.append(columns([row[:-1] for row in rows]))
     if reach >= 0:
         table = [(*mode, values["h"], values["B"]) for mode, values in _modes(solution, reach)]
         blocks.append(columns([("n1", "n2", "h", "B"), *table]))
     if output is not None:
         blocks.append(f"Written to {output}.")
     elif not len(shown):
-        blocks.append("For the fields, add --at U,V or --grid N.")
+        blocks.append("For the fields, add --at U,V, --at-xy X,Y or --grid N.")
     return "\n\n".join(blocks)

@@ -16,6 +16,23 @@ _FORMATS: dict[str, dict[str, None]] = {
     "pdf": {"CreationDate": None},
 }
 
+_LABELS = {
+    "phi2": r"$|\phi|^2$",
+    "absphi": r"$|\phi|$",
+    "phi": r"$\phi$",
+    **dict.fromkeys(("log_phi2", "u"), r"$\ln|\phi|^2$"),
+    **{name: f"${name[0]}_{name[1]}$" for name in ("A1", "A2", "J1", "J2")},
+    "B": "$B$",
+    "h": "$h$",
+    "energy_density": "energy density",
+    "enclosed": "enclosed flux quanta",
+}
+
+
+def field_label(field: str) -> str:
+    """Return a field's name as a picture shows it."""
+    return _LABELS.get(field, field)
+
 
 def axes_for(ax: Any) -> Any:
     """Return `ax`, or the axes of a new figure if it is None."""
@@ -42,7 +59,18 @@ def picture_format(path: PathLike) -> str:
 
 
 def save_figure(figure: Any, path: PathLike) -> None:
-    """Write a figure atomically, as PNG, SVG or PDF according to the name."""
+    """Write a figure atomically, as PNG, SVG or PDF according to the name.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+    path : str or path
+
+    Raises
+    ------
+    InputError
+        If the name has another suffix, or the file cannot be written.
+    """
     kind = picture_format(path)
     with atomic_write(path) as stream:
         figure.savefig(stream, format=kind, dpi=150, bbox_inches="tight", metadata=_FORMATS[kind])

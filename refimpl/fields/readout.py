@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
+import numpy as np
 from flint import arb
 
 from refimpl.display import html_table
@@ -16,19 +18,37 @@ from refimpl.fields.approximant import Approximant
 from refimpl.fields.certificate import Certificate
 from refimpl.fields.observables import working_bits
 from refimpl.fields.pointwise import FIELDS, Evaluator, Site
+from refimpl.fields.sheet import Sheet, suits_sheets
 from refimpl.limits import MAX_COORDINATE, whole_number
 from refimpl.precision import working_precision
-from refimpl.problem import Pair, Real, Value, as_pair
+from refimpl.problem import Pair, Real, Value, as_complex, as_pair
+from refimpl.problem.coordinates import Periods, cartesian
+from refimpl.problem.field_names import FIELD_NAMES, field_named
 
 MAX_GRID_SIDE = 16384
 
+#: The further fields are given only when asked for: one is redundant, and one is −∞ at the zeros.
+ALL_FIELDS = (*FIELDS, "absphi", "log_phi2")
+
+#: What a table holds for ln|φ|² exactly at a zero.
+MINUS_INFINITY = Value(Decimal("-Infinity"), None, Decimal(0))
+
 _BATCH = 256
+_SHEET = 8192
 _DOUBLINGS = 5
 
 
 @dataclass(frozen=True, repr=False)
 class Point:
-    """The fields at u e1 + v e2. docs/fields.md defines them, and the gauge of `phi` and A."""
+    """The fields at one exact point. docs/fields.md defines them, and the gauge of `phi` and A.
+
+    Attributes
+    ----------
+    u, v : Real
+        The point is u e1 + v e2.
+    h, B, phi2, phi, A1, A2, energy_density, J1, J2 : Value
+        Only `phi` is complex.
+    """
 
     u: Real
     v: Real
@@ -41,23 +61,59 @@ class Point:
     energy_density: Value
     J1: Value
     J2: Value
+    _periods: Periods | None = field(default=None, compare=False)
+
+    COLUMNS: ClassVar[tuple[str, ...]] = ("u", "v", "x", "y", *FIELDS)
+
+    @cached_property
+    def _place(self) -> Pair:
+        return cartesian(self._periods, self.u, self.v)
+
+    @property
+    def x(self) -> Real:
+        """The exact physical coordinate along e1."""
+        return self._place[0]
+
+    @property
+    def y(self) -> Real:
+        """The exact physical coordinate across e1."""
+        return self._place[1]
+
+    @property
+    def absphi(self) -> Value:
+        """|φ|."""
+        return abs(self.phi)
+
+    @property
+    def log_phi2(self) -> Value:
+        """Taubes' function ln|φ|². Near a zero, `Solution.values` gives it more digits."""
+        return 2 * self.absphi.log()
 
     def __repr__(self) -> str:
         return f"<Point ({self.u}, {self.v}): phi2 = {self.phi2}, B = {self.B}>"
 
     def _repr_html_(self) -> str:
         rows = ((name, getattr(self, name)) for name in FIELDS)
-        return html_table(f"The fields at ({self.u}, {self.v})", rows)
+        place = f"(u, v) = ({self.u}, {self.v}), where (x, y) ≈ ({self.x:.6g}, {self.y:.6g})"
+        return html_table(f"The fields at {place}", rows)
 
 
-def read_points(points: Iterable[Any]) -> list[Pair]:
-    """Return exact pairs (u, v), from pairs or from text such as "0.35,1/2"."""
+def read_points(points: Iterable[Any], *, physical: bool = False) -> list[Pair]:
+    """Return exact pairs, from pairs or from text such as "0.35,1/2". Physical ones may be x + iy."""
     if isinstance(points, str) or not isinstance(points, Iterable):
         raise InputError("the points must be a list of pairs, such as [(0, 0), (0.25, '1/3')]")
-    pairs = [as_pair(point, "a point") for point in points]
-    if any(abs(float(part)) > MAX_COORDINATE for pair in pairs for part in pair):
-        raise LimitError(f"points are limited to ±{MAX_COORDINATE}: move them nearer the cell")
+    pairs = [(as_complex if physical else as_pair)(point, "a point") for point in points]
+    if not physical:
+        require_near(pairs)
     return pairs
+
+
+def require_near(pairs: Iterable[Pair]) -> None:
+    """Refuse a point (u, v) that is too many periods away."""
+    if any(abs(float(part)) > MAX_COORDINATE for pair in pairs for part in pair):
+        raise LimitError(
+            f"points are limited to ±{MAX_COORDINATE} periods: move them nearer the cell"
+        )
 
 
 def read_grid(grid: Any) -> tuple[int, int]:
@@ -69,17 +125,9 @@ def read_grid(grid: Any) -> tuple[int, int]:
     return first, second
 
 
-def grid_points(sides: tuple[int, int]) -> Iterator[Pair]:
-    """Yield (i/N1, j/N2), with j running fastest."""
-    first, second = ([Real(j) / side for j in range(side)] for side in sides)
-    return itertools.product(first, second)
-
-
-def read_field(field: str, known: Sequence[str]) -> str:
-    """Return the name of a field, if it is one of those known."""
-    if not isinstance(field, str) or field not in known:
-        raise InputError(f"there is no field {field!r} here: choose from {', '.join(known)}")
-    return field
+def read_field(name: str, known: Collection[str] = ALL_FIELDS) -> str:
+    """Return the unambiguous name of a field, if it is one of those known."""
+    return field_named(name, known).name
 
 
 @dataclass(frozen=True, repr=False)
@@ -109,7 +157,12 @@ class Readout:
 
     def is_narrow(self, ball: Any) -> bool:
         """Say whether a ball is still within 10^-digits once it has been rounded."""
-        return bool(ball.is_finite() and 4 * ball.rad() * arb(10) ** self.digits < 1)
+        return bool(ball.is_finite() and ball.rad() < self._widest)
+
+    @cached_property
+    def _widest(self) -> arb:
+        with working_precision(64):
+            return (arb(10) ** -self.digits / 4).lower()
 
     def rows(self, points: Iterable[Pair], fields: Sequence[str]) -> Iterator[list[Value]]:
         """Yield the fields at each point, a batch at a time."""
@@ -117,22 +170,70 @@ class Readout:
         while batch := list(itertools.islice(stream, _BATCH)):
             yield from self._batch(batch, fields, self.precisions())
 
+    def product_rows(
+        self, us: Sequence[Real], vs: Sequence[Real], fields: Sequence[str]
+    ) -> Iterator[list[Value]]:
+        """Yield the fields at each (us[i], vs[j]), with j running fastest."""
+        bits, lines = self.precisions()[0], max(1, _SHEET // len(vs))
+        with working_precision(bits):
+            separates = "log_phi2" not in fields and suits_sheets(self.evaluator(bits))
+        for start in range(0, len(us), lines):
+            strip = us[start : start + lines]
+            points = itertools.product(strip, vs)
+            if not separates:
+                yield from self.rows(points, fields)
+                continue
+            with working_precision(bits):
+                gradient = any(map(Site.needs_gradient, fields))
+                sheet = Sheet(self.evaluator(bits), strip, vs, gradient)
+                columns = [np.ravel(_enclosure(sheet, name)).tolist() for name in fields]
+            for point, *balls in zip(points, *columns, strict=True):
+                yield self._rounded(balls) or self._batch([point], fields, self.precisions())[0]
+
+    def _rounded(self, balls: Sequence[Any]) -> list[Value] | None:
+        if not all(map(self.is_narrow, balls)):
+            return None
+        return [Value.from_ball(ball, self.digits) for ball in balls]
+
     def _batch(
         self, points: Sequence[Pair], fields: Sequence[str], precisions: list[int]
     ) -> list[list[Value]]:
         if not precisions:
-            raise AccuracyError(
-                f"{', '.join(fields)} cannot be resolved at ({points[0][0]}, {points[0][1]}). "
-                "The field u = ln|φ|² is −∞ at a zero: leave that point out, or ask for phi2"
-            )
+            raise unresolved(points[0], fields)
         rows, gradient = [], any(map(Site.needs_gradient, fields))
         with working_precision(precisions[0]):
             places = [(u.ball(), v.ball()) for u, v in points]
             sites = self.evaluator(precisions[0]).sites(places, gradient)
             for point, site in zip(points, sites, strict=True):
-                balls = [site.field(name) for name in fields]
-                if all(map(self.is_narrow, balls)):
-                    rows.append([Value.from_ball(ball, self.digits) for ball in balls])
-                else:
-                    rows += self._batch([point], fields, precisions[1:])
+                row = self._rounded([_enclosure(site, name) for name in fields])
+                rows.append(row or self._retry(point, fields, precisions))
         return rows
+
+    def _retry(self, point: Pair, fields: Sequence[str], precisions: list[int]) -> list[Value]:
+        if "log_phi2" not in fields or not self._is_zero(point):
+            return self._batch([point], fields, precisions[1:])[0]
+        finite = [name for name in fields if name != "log_phi2"]
+        values = dict(zip(finite, self._batch([point], finite, precisions)[0], strict=True))
+        return [values.get(name, MINUS_INFINITY) for name in fields]
+
+    def _is_zero(self, point: Pair) -> bool:
+        """Say whether a point is, by its very form, one of the zeros given."""
+        for zero in self.candidate.torus.problem.zeros or ():
+            gaps = [(a - b).fraction for a, b in zip(point, zero, strict=True)]
+            if all(gap is not None and gap.denominator == 1 for gap in gaps):
+                return True
+        return False
+
+
+def _enclosure(site: Site, name: str) -> Any:
+    return abs(site.field("phi")) if name == "absphi" else site.field(FIELD_NAMES[name].key)
+
+
+def unresolved(point: Pair, fields: Sequence[str]) -> AccuracyError:
+    """Return the refusal of a point at which no working precision gives the digits."""
+    remedy = "solve to more digits"
+    if "log_phi2" in fields:
+        remedy = "u = ln|φ|² is −∞ at a zero, so leave that point out, or ask for phi2"
+    return AccuracyError(
+        f"{', '.join(fields)} cannot be resolved at ({point[0]}, {point[1]}): {remedy}"
+    )

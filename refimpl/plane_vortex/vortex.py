@@ -3,20 +3,34 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar
+from functools import cached_property
+from typing import Any, ClassVar
 
+import numpy as np
 from flint import arb
+from numpy.typing import ArrayLike, NDArray
 
 from refimpl.display import caption_of, html_table
 from refimpl.errors import AccuracyError, InputError, LimitError
+from refimpl.files import PathLike, require_writable
 from refimpl.limits import MAX_DIGITS, MAX_FLUX, require_memory, whole_number
-from refimpl.plane_vortex import observables, shooting
+from refimpl.plane_vortex import observables, shooting, stored
 from refimpl.plane_vortex.proof import RadialProof, certify, plus_minus
-from refimpl.precision import bits_for, refine, working_precision
+from refimpl.plane_vortex.sampling import FIELDS, RadialSampler
+from refimpl.plane_vortex.taylor import Piece
+from refimpl.precision import HoldsBalls, bits_for, refine, working_precision
 from refimpl.problem import Bound, Real, RealLike, Value
-from refimpl.problem.value import decimal_of, error_text
+from refimpl.problem.coordinates import as_doubles
+from refimpl.problem.field_names import field_named
+from refimpl.problem.frames import data_frame
+from refimpl.problem.value import decimal_of, decimal_text, error_text
 from refimpl.progress import meter
+from refimpl.storage.delimited import is_csv, save_rows
+from refimpl.storage.envelope import write_document
+
+CONSTANTS = ("core_slope", "tail")
 
 MAX_MOMENTUM = 200
 MAX_COEFFICIENTS = 2000
@@ -30,8 +44,14 @@ _PIECES = 60  # a generous count; many digits lengthen the pieces but add few
 class ProfilePoint:
     """The fields at distance `r` from the centre.
 
-    `phi` is |φ|, `enclosed` is the flux within r in quanta of 2π, which equals r A_θ, and
-    `energy` is the energy density.
+    Attributes
+    ----------
+    r : Real
+    phi2, B : Value
+    enclosed : Value
+        The flux within r in quanta of 2π, which equals r A_θ.
+    phi, energy : Value
+        Other names for `absphi` and `energy_density`.
     """
 
     r: Real
@@ -41,12 +61,38 @@ class ProfilePoint:
     enclosed: Value
     energy: Value
 
+    COLUMNS: ClassVar[tuple[str, ...]] = ("r", "absphi", "phi2", "B", "enclosed", "energy_density")
+
+    @property
+    def absphi(self) -> Value:
+        """|φ|."""
+        return self.phi
+
+    @property
+    def energy_density(self) -> Value:
+        """The energy density."""
+        return self.energy
+
+    @property
+    def log_phi2(self) -> Value:
+        """Taubes' function ln|φ|². It has fewer digits where |φ| is small."""
+        return 2 * self.phi.log()
+
 
 @dataclass(frozen=True, repr=False)
-class PlaneVortex:
-    """The vortex of winding `flux`: |φ| ≈ `core_slope` r^q near 0, and B ≈ `tail` K0(r) far out.
+class PlaneVortex(HoldsBalls):
+    """The radial vortex in the plane. Every `Value` is proved to 10^-digits.
 
-    Every value that it gives is proved to lie within 10^-digits of the truth.
+    Attributes
+    ----------
+    flux : int
+        The winding q.
+    digits : int
+    core_slope : Value
+        c, where |φ| ≈ c r^q near the centre.
+    tail : Value
+        C, where B ≈ C K0(r) far out.
+    working_bits : int
     """
 
     flux: int
@@ -59,9 +105,20 @@ class PlaneVortex:
     bound: ClassVar[Bound] = "proved"
 
     def at(self, r: RealLike) -> ProfilePoint:
-        """Return the fields at the distance r ≥ 0.
+        """Return the fields at the distance r from the centre.
 
-        >>> print(plane(digits=12).at(4).phi)
+        Parameters
+        ----------
+        r : real
+            It is exact, and at least 0.
+
+        Returns
+        -------
+        ProfilePoint
+
+        Examples
+        --------
+        >>> print(plane(digits=12).at(4).absphi)
         0.981225377552 ± 4.5e-13
         """
         distance = as_distance(r)
@@ -76,6 +133,16 @@ class PlaneVortex:
     def coefficients(self, count: int = 4) -> tuple[Value, ...]:
         """Return de Vega and Schaposnik's D_1 … D_count, where r A_θ = −Σ D_s (r/2)^2s.
 
+        Parameters
+        ----------
+        count : int
+
+        Returns
+        -------
+        tuple of Value
+
+        Examples
+        --------
         >>> [float(value) for value in plane(digits=5).coefficients(4)]
         [-1.0, 0.72791, -0.48527, 0.31444]
         """
@@ -87,6 +154,16 @@ class PlaneVortex:
     def Y(self, p: RealLike) -> Value:
         """Return the Fourier transform of B at momentum p ≥ 0, over 4πq. Y(0) is ½.
 
+        Parameters
+        ----------
+        p : real
+
+        Returns
+        -------
+        Value
+
+        Examples
+        --------
         >>> print(plane(digits=12).Y("sqrt(pi/10)"))
         0.326099342514 ± 2.3e-15
         """
@@ -96,6 +173,146 @@ class PlaneVortex:
             moved = plus_minus((self.flux + 12) * ball.rad())
             transform = observables.transform(self._certificate, ball.mid()) + moved
         return _rounded(transform, self.digits)
+
+    def sample(
+        self,
+        field: str,
+        r: ArrayLike | None = None,
+        *,
+        x: ArrayLike | None = None,
+        y: ArrayLike | None = None,
+    ) -> NDArray[Any]:
+        """Return a field in double precision, at many points.
+
+        Parameters
+        ----------
+        field : str
+            Any of a torus's fields but h, or "enclosed". The gauge is φ = |φ| exp(iqθ).
+        r : array_like
+            Distances from the centre, along the x axis.
+        x, y : array_like
+            Points anywhere, in place of r. They broadcast together.
+
+        Returns
+        -------
+        numpy.ndarray
+            `sample_error` estimates its error.
+
+        Examples
+        --------
+        >>> plane(digits=12).sample("absphi", [0, 4]).round(6)
+        array([0.      , 0.981225])
+        """
+        name = read_field(field)
+        if (r is None) == (x is None) or (x is None) != (y is None):
+            raise InputError("give either the distances r, or x= and y=")
+        first, second = as_doubles(x, y) if r is None else as_doubles(r, 0)
+        if r is not None and (first < 0).any():
+            raise InputError(
+                "a distance r is negative: for a line through the centre, give x and y"
+            )
+        return self._sampler.sample(name, np.asarray(first + 1j * second))
+
+    def sample_error(self, field: str) -> float:
+        """Estimate the absolute error of `sample`.
+
+        Parameters
+        ----------
+        field : str
+            Next to the centre, log_phi2 is also rounded relative to its own large size.
+
+        Returns
+        -------
+        float
+        """
+        read_field(field)
+        return self._sampler.error
+
+    @cached_property
+    def _sampler(self) -> RadialSampler:
+        return RadialSampler(self._certificate)
+
+    @property
+    def _extent(self) -> int:
+        """A radius that shows the core, whose own is 2√q, and the start of the tail."""
+        return math.ceil(2 * math.sqrt(self.flux)) + 6
+
+    def _profile(self, radii: Iterable[RealLike] | None) -> Iterable[ProfilePoint]:
+        if radii is None:
+            radii = (Real(tenths) / 10 for tenths in range(10 * self._extent + 1))
+        if isinstance(radii, str) or not isinstance(radii, Iterable):
+            raise InputError("the radii must be a list, such as [0, 0.5, 1]")
+        return map(self.at, radii)
+
+    def to_pandas(self, radii: Iterable[RealLike] | None = None, *, exact: bool = False) -> Any:
+        """Return the profile as a frame, with a row for each radius.
+
+        Parameters
+        ----------
+        radii : list of reals, optional
+            By default they go in steps of 0.1, to well outside the core.
+        exact : bool
+            Keep each number as a `Real` or a `Value`. By default it becomes a double.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        return data_frame(self._profile(radii), exact=exact, flux=self.flux, digits=self.digits)
+
+    def save(self, path: PathLike, *, radii: Iterable[RealLike] | None = None) -> None:
+        """Store the vortex as JSON that `refimpl.load` reads, or export its profile.
+
+        Parameters
+        ----------
+        path : str or path
+            A name ending in .csv exports the profile, with every digit.
+        radii : list of reals, optional
+            The rows of the export, as for `to_pandas`.
+        """
+        require_writable(path)
+        if not is_csv(path):
+            write_document(path, "plane-vortex", stored.VERSION, document_of(self))
+            return
+        rows: list[Sequence[str]] = [(*ProfilePoint.COLUMNS, "error", "bound")]
+        for point in self._profile(radii):
+            values = [getattr(point, name) for name in ProfilePoint.COLUMNS[1:]]
+            cells = (decimal_text(value.re) for value in values)
+            rows.append((str(point.r), *cells, error_text(max(x.radius for x in values)), "proved"))
+        save_rows(path, rows)
+
+    def plot(
+        self,
+        field: str | Sequence[str] = ("absphi", "B"),
+        ax: Any = None,
+        *,
+        radius: RealLike | None = None,
+        **style: Any,
+    ) -> Any:
+        """Draw fields against the distance from the centre.
+
+        Parameters
+        ----------
+        field : str or list of str
+            As for `sample`.
+        ax : matplotlib.axes.Axes, optional
+            By default, those of a new figure.
+        radius : real, optional
+            Where the curves end. By default, well outside the core.
+        **style
+            Keywords of Matplotlib's `plot`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from refimpl.drawing.profile import draw_profiles
+
+        names = list(field) if isinstance(field, list | tuple) and field else [field]
+        r = np.linspace(0, self._extent if radius is None else float(as_distance(radius)), 801)
+        curves = {name: self.sample(name, r) for name in map(read_field, names)}
+        title, caption = "The vortex in the plane", f"winding {self.flux}"
+        return draw_profiles(r, curves, "$r$", title, caption, ax, **style)
 
     def _enclose(self, number: Real, name: str) -> arb:
         return refine(lambda: [number.ball()], self.working_bits, name)[0]
@@ -113,6 +330,24 @@ def plane(flux: int = 1, digits: int = 16, *, progress: bool = False) -> PlaneVo
 
     The core slope falls quickly with the winding, so it gets `digits` significant digits as well.
 
+    Parameters
+    ----------
+    flux : int
+    digits : int
+    progress : bool
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    PlaneVortex
+
+    Raises
+    ------
+    LimitError
+        If the winding or the digits are past their limits.
+
+    Examples
+    --------
     >>> print(plane(digits=20).core_slope)
     0.60328785458167785890 ± 3.0e-21
     """
@@ -124,11 +359,41 @@ def plane(flux: int = 1, digits: int = 16, *, progress: bool = False) -> PlaneVo
     require_memory(numbers * (bits / 8 + 80), f"a vortex to {digits} digits", "ask for fewer")
     with meter(progress, shooting.predicted_cost(bits), "plane") as advance:
         pieces = shooting.shoot(flux, bits, advance)
-        with working_precision(bits):
-            certificate = certify(flux, pieces)
-            zeros = math.floor(-float(certificate.core_slope.log()) / math.log(10))
+        return certified(flux, digits, bits, pieces)
+
+
+def certified(flux: int, digits: int, bits: int, pieces: Sequence[Piece]) -> PlaneVortex:
+    """Prove how near the pieces are to the vortex, and wrap them."""
+    with working_precision(bits):
+        certificate = certify(flux, pieces)
+        if not (certificate.core_slope < 1 and certificate.error * arb(10) ** digits < 1):
+            raise AccuracyError(f"the plane vortex's pieces do not prove {digits} digits")
+        zeros = math.floor(-float(certificate.core_slope.log()) / math.log(10))
     slope = _rounded(certificate.core_slope, digits + zeros)
     return PlaneVortex(flux, digits, slope, _rounded(certificate.tail, digits), bits, certificate)
+
+
+def proof_of(vortex: PlaneVortex) -> RadialProof:
+    """Return the pieces and their bounds, for the layers that build on the vortex."""
+    return vortex._certificate
+
+
+def document_of(vortex: PlaneVortex) -> dict[str, Any]:
+    """Return the stored form without its envelope, as `plane_vortex_table.decode` takes it."""
+    return {
+        "flux": vortex.flux,
+        "digits": vortex.digits,
+        "bound": vortex.bound,
+        "working_bits": vortex.working_bits,
+        **{name: getattr(vortex, name).to_dict() for name in CONSTANTS},
+        "conventions": stored.CONVENTIONS,
+        "pieces": [stored.piece_record(piece) for piece in proof_of(vortex).pieces],
+    }
+
+
+def read_field(name: object) -> str:
+    """Return the unambiguous name of a field that the vortex has."""
+    return "enclosed" if name == "enclosed" else field_named(name, (*FIELDS, "enclosed")).name
 
 
 def as_distance(r: RealLike) -> Real:

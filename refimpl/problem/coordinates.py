@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 from refimpl.errors import InputError
+from refimpl.limits import require_memory
 from refimpl.problem.parsing import parse_complex
 from refimpl.problem.real import Real, is_exact_real
 
 Pair = tuple[Real, Real]
 Periods = tuple[Pair, Pair]
 
+_BYTES_PER_POINT = 128
 _DEGREE = Real("pi/180")
 
 
@@ -45,6 +48,41 @@ def as_complex(item: Any, what: str) -> Pair:
     return as_pair(item, what)
 
 
+def one_pair(u: Any, v: Any, x: Any, y: Any) -> tuple[tuple[Any, Any], bool]:
+    """Return whichever of (u, v) and (x, y) was given, and whether it is the physical one."""
+    given = "".join(
+        name for name, part in zip("uvxy", (u, v, x, y), strict=True) if part is not None
+    )
+    if given not in ("uv", "xy"):
+        raise InputError("give either u and v, the fractions of the periods, or x= and y=")
+    return ((u, v), False) if given == "uv" else ((x, y), True)
+
+
+def as_doubles(*coordinates: Any) -> list[Any]:
+    """Return arrays of finite doubles that broadcast together."""
+    import numpy as np
+
+    try:
+        arrays = [np.asarray(part) for part in coordinates]
+        if any(array.dtype.kind not in "iufO" for array in arrays):
+            raise TypeError
+        arrays = [array.astype(float) for array in arrays]
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("coordinates must be real numbers, or arrays of them") from None
+    if not all(np.isfinite(array).all() for array in arrays):
+        raise InputError("coordinates must be finite: remove the points that are nan or inf")
+    shapes = [array.shape for array in arrays]
+    try:
+        size = math.prod(np.broadcast_shapes(*shapes))
+    except ValueError:
+        raise InputError(
+            f"coordinates of the shapes {shapes} do not broadcast: for a grid, give a column and "
+            "a row, as in x[:, None] and y[None, :]"
+        ) from None
+    require_memory(_BYTES_PER_POINT * size, "this sample", "ask for fewer points")
+    return arrays
+
+
 def sine_and_cosine(degrees: Real) -> Pair:
     """Return both exactly. Those of familiar angles, and of `polar`'s, are algebraic in form."""
     if degrees.fraction == 90:
@@ -70,4 +108,7 @@ def cartesian(periods: Any, u: Any, v: Any) -> tuple[Any, Any]:
 def fractional(periods: Any, x: Any, y: Any) -> tuple[Any, Any]:
     """Return u and v of the point (x, y), where e1 lies along the x axis."""
     (l1, _), (x2, y2) = periods
-    return (x - y * (x2 / y2)) / l1, y / y2
+    along = (
+        x if isinstance(x2, float) and not x2 else x - y * (x2 / y2)
+    )  # on a rectangle, a column stays a column
+    return along / l1, y / y2

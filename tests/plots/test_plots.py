@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from refimpl import InputError, Problem, check, convergence, plots, series, solve
+from refimpl import InputError, Problem, Real, check, convergence, plots, series, solve
 from refimpl.cancellation import loss_map
+from refimpl.drawing.cell import draw_errors
+from refimpl.fields.outline import cell_of
 
 OBLIQUE = Problem(zeros=[(0.25, 0.5), (1.25, 0.5)], aspect=2, angle=60)
 # The area is 16π = 2 l1² sin 60°.
@@ -75,8 +77,10 @@ def test_the_cancellation_map_shows_the_worst_xi(ax):
             "a.png",
             b"\x89PNG",
         ),
-        ("field --area 40 --offset 1,0 --aspect 20", "a.PDF", b"%PDF"),
+        ("field --area 40 --offset 1,0 --aspect 20 --cells 2,1 --cmap gray", "a.PDF", b"%PDF"),
         ("coefficients --order 8", "a.svg", b"<?xml"),
+        ("cut --epsilon 0.5 --field absphi --from 0,0 --to 1,1", "a.svg", b"<?xml"),
+        ("plane --flux 2", "a.svg", b"<?xml"),
         ("residual --order 5", "a.png", b"\x89PNG"),
         ("singularities --order 40", "a.png", b"\x89PNG"),
         ("cancellation --size 12 --xi 3", "a.png", b"\x89PNG"),
@@ -99,3 +103,36 @@ def test_an_unknown_format_is_refused(cli, tmp_path):
     with pytest.raises(InputError):
         plots.save_figure(Figure(), tmp_path / "a")
     assert not list(tmp_path.iterdir())
+
+
+def test_cells_are_tiled_and_matplotlibs_keywords_pass(solution, ax):
+    solution.plot("rho", ax, cells=(3, 2), cmap="magma", vmin=0, vmax=2)
+    mesh = ax.collections[0]
+    np.testing.assert_allclose(mesh.get_coordinates()[-1, -1], [5 * L1, 2 * np.sqrt(3) * L1])
+    assert len(line(ax, "zero")) == 6 and (mesh.cmap.name, mesh.get_clim()) == ("magma", (0, 2))
+
+
+def test_streamlines_run_along_the_current(solution, ax):
+    _, lines, arrows = solution.plot("B", ax, streamlines=True).collections
+    path = lines.allsegs[-1][0]
+    x, y = ((path[1:] + path[:-1]) / 2).T
+    current = solution.sample("J1", x=x, y=y) + 1j * solution.sample("J2", x=x, y=y)
+    assert abs(np.sin(np.angle(np.diff(path, axis=0) @ [1, 1j] / current))).max() < 0.05
+    arm = arrows.get_offsets()[-1] - line(ax, "zero")[0]
+    assert arm[0] * arrows.V[-1] - arm[1] * arrows.U[-1] > 0  # anticlockwise
+
+
+def test_a_cut_is_drawn_against_the_physical_distance(solution, ax):
+    solution.plot_cut(["B", "phi"], (1, 1), (4, 5), ax, physical=True)
+    np.testing.assert_allclose(line(ax, "$B$")[-1], [5, float(solution.at(x=4, y=5).B)], atol=1e-7)
+    assert len(ax.lines) == 3
+    assert solution.plot_cut(ax=Figure().subplots()).lines[0].get_ydata().max() == pytest.approx(
+        0.5
+    )
+
+
+def test_an_error_map_that_is_zero_everywhere_says_so(ax):
+    cell = cell_of(Problem(), Real(0.5))
+    draw_errors(cell, "B", np.ones(3), np.ones(3), np.zeros(3), (1, 1), ax)
+    assert [text.get_text() for text in ax.texts] == ["The error is zero everywhere"]
+    assert len(ax.figure.axes) == 1
