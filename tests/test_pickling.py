@@ -32,8 +32,8 @@ CASES = {
         lambda: landau.wavefunction(Problem(zeros=[(0.2, 0.3)]), 2, 4),
         lambda w: (w.c(1, 4), w.higgs(0, 0, epsilon=0.1)),
     ),
-    "basis": (lambda: landau.Basis(ONE), repr),
-    "plain": (lambda: fourier.expand_plain(ONE, 2, 2), repr),
+    "basis": (lambda: landau.Basis(ONE, 4), repr),
+    "plain": (lambda: fourier.expand_plain(ONE, 2, n_max=2), repr),
     "residuals": (lambda: fields.residuals(refimpl.series(ONE, 2), 0.5), list),
     "convergence": (lambda: refimpl.convergence(ONE, 20), repr),
     "resummation": (lambda: fields.radius.resum(refimpl.series(ONE, 12), 0.5), lambda r: r.N2),
@@ -44,7 +44,7 @@ CASES = {
     "golden": (lambda: golden.load(golden.names()[0]), repr),
     "study": (lambda: cancellation.study(3, 3, 1, precisions=["float64"]), str),
     "loss map": (lambda: cancellation.loss_map(3, 1), repr),
-    "audit": (lambda: cancellation.audit(lambda m, n, a: 0.0, 1, levels=[0], alphas=[1.0]), str),
+    "audit": (lambda: cancellation.audit(lambda m, n, a: 0.0, 0.1, levels=[0], alphas=[1.0]), str),
 }
 
 

@@ -99,7 +99,7 @@ class Point:
 
 
 def read_points(points: Iterable[Any], *, physical: bool = False) -> list[Pair]:
-    """Return exact pairs, from pairs or from text such as "0.35,1/2". Physical ones may be x + iy."""
+    """Return exact pairs, from pairs or text such as "0.35,1/2". Physical ones may be x + iy."""
     if isinstance(points, str) or not isinstance(points, Iterable):
         raise InputError("the points must be a list of pairs, such as [(0, 0), (0.25, '1/3')]")
     pairs = [(as_complex if physical else as_pair)(point, "a point") for point in points]

@@ -82,7 +82,19 @@ def test_a_row_is_true_at_the_coordinates_that_it_prints(cli, where):
 
 
 def test_the_command_takes_periods_and_physical_points(solution, cli, tmp_path):
-    words = ["solve", "--period", "6,0", "--period", "2+5i", "--offset", "1+0.5i", "--offset", "-1,0", "--digits", "18"]
+    words = [
+        "solve",
+        "--period",
+        "6,0",
+        "--period",
+        "2+5i",
+        "--offset",
+        "1+0.5i",
+        "--offset",
+        "-1,0",
+        "--digits",
+        "18",
+    ]
     outcome = cli(*words, "--at-xy", "0:2:3,2.5", "--format", "json", "-o", tmp_path / "a.json")
     data = json.loads(outcome.stdout)
     assert data["periods"] == [["6", "0"], ["2", "5"]]
@@ -110,7 +122,9 @@ def test_a_dataset_saves_to_netcdf_and_passes_check(solution, tmp_path):
     for name in ("theirs.nc", "ours.nc"):
         assert xarray.load_dataset(tmp_path / name).identical(dataset)
         for field in ("B", "phi"):
-            assert check(tmp_path / name, field=field, tolerance=1e-13)
+            assert check(
+                tmp_path / name, solution.problem, solution.epsilon, field=field, tolerance=1e-13
+            )
 
 
 def test_frames_hold_coordinates_and_errors(solution):

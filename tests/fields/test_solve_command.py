@@ -93,4 +93,4 @@ def test_cores_that_cannot_be_resolved_do_not_cost_the_fields(cli, style):
 def test_many_cores_are_kept_out_of_the_text(cli):
     zeros = [word for k in range(5) for word in ("--zero", f"{k}/5,{2 * k}/5")]
     text = cli("solve", *zeros, "--epsilon", 0.1, "--digits", 4).stdout
-    assert "--format json" in text and len(text.splitlines()) < 15
+    assert "--cores" in text and len(text.splitlines()) < 15

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from refimpl import InputError, load, plane, verify
 from refimpl.storage.envelope import checksum
 
-FIXTURE = Path(__file__).parent.parent / "data" / "plane-vortex-1.json"
+FIXTURE = Path(__file__).parent.parent / "data" / "plane-vortex-v1.json"
 
 
 @pytest.fixture(scope="module")

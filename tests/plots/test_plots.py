@@ -118,8 +118,9 @@ def test_streamlines_run_along_the_current(solution, ax):
     x, y = ((path[1:] + path[:-1]) / 2).T
     current = solution.sample("J1", x=x, y=y) + 1j * solution.sample("J2", x=x, y=y)
     assert abs(np.sin(np.angle(np.diff(path, axis=0) @ [1, 1j] / current))).max() < 0.05
-    arm = arrows.get_offsets()[-1] - line(ax, "zero")[0]
-    assert arm[0] * arrows.V[-1] - arm[1] * arrows.U[-1] > 0  # anticlockwise
+    arms = (arrows.get_offsets() - line(ax, "zero")[0]) @ [1, 1j]
+    turning = ((arrows.U + 1j * arrows.V) / arms)[abs(arms).argmin()]
+    assert turning.imag > 0  # anticlockwise about the zero
 
 
 def test_a_cut_is_drawn_against_the_physical_distance(solution, ax):
