@@ -21,7 +21,8 @@ def draw_profiles(
     **style: Any,
 ) -> Any:
     """Draw each named field against `places`. A complex one is drawn as its two parts."""
-    ax, lines = axes_for(ax), {}
+    ax = axes_for(ax)
+    lines: dict[str, NDArray[Any]] = {}
     for field, values in curves.items():
         name = field_label(field)
         is_complex = np.iscomplexobj(values)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -13,7 +13,7 @@ from refimpl.elements.separation import Height, height_of_squares
 from refimpl.errors import InputError, LimitError
 from refimpl.limits import whole_number
 from refimpl.precision import current_bits, working_precision
-from refimpl.problem import Pair, Problem, Real, as_pair, require_problem
+from refimpl.problem import Pair, Problem, Real, as_complex, as_pair, require_problem
 from refimpl.problem.definition import sine_and_cosine
 
 MAX_ALPHA = 10**8
@@ -77,17 +77,8 @@ def _parts(re: Real, im: Real, bits: int) -> tuple[arb, arb]:
 
 
 def as_alpha(alpha: Any) -> Pair:
-    """Read α from a real or complex number, a pair, or text such as "6,8" or "sqrt(pi)"."""
-    if isinstance(alpha, Real) or (isinstance(alpha, str) and "," not in alpha):
-        return Real(alpha), Real(0)
-    if isinstance(alpha, Iterable) and getattr(alpha, "ndim", None) != 0:
-        return as_pair(alpha, "α")
-    if hasattr(alpha, "as_real_imag"):
-        return as_pair(alpha.as_real_imag(), "α")
-    if hasattr(alpha, "imag") and not isinstance(alpha, bool):
-        parts = (alpha.real, alpha.imag)
-        return as_pair([part[()] if hasattr(part, "ndim") else part for part in parts], "α")
-    raise InputError(f"α must be a number, or a pair (re, im); got {str(alpha)[:60]!r}")
+    """Read α from a real or complex number, a pair, or text such as "6+8i" or "sqrt(pi)"."""
+    return as_complex(alpha, "α")
 
 
 def displacement(

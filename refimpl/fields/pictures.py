@@ -40,7 +40,8 @@ def field_map(
     name = read_field(field)
     ax = draw_field(cell, name, partial(sample, name), ax, **style)
     if streamlines:  # J = (∂2 B, −∂1 B), so B is the stream function
-        draw_streamlines(cell, *(partial(sample, each) for each in ("B", "J1", "J2")), ax)
+        stream, along_x, along_y = (partial(sample, each) for each in ("B", "J1", "J2"))
+        draw_streamlines(cell, stream, along_x, along_y, ax)
     return ax
 
 
@@ -54,7 +55,7 @@ def line_cut(cell: Cell, sample: Sample, ends: Selection, ax: Any, style: Mappin
         raise InputError("the two ends of the cut are the same point: move one")
     u, v = np.linspace(start, end, _CUT_POINTS).T
     curves = {name: sample(name, u, v) for name in ends.fields}
-    first, last = ("({:.4g}, {:.4g})".format(*cell.place(*point)) for point in (start, end))
+    first, last = (f"({x:.4g}, {y:.4g})" for x, y in np.array([start, end]) @ cell.periods)
     title = f"From $(x, y)$ = {first} to {last} at ε = {cell.epsilon:.6g}"
     distances = np.linspace(0, length, _CUT_POINTS)
     return draw_profiles(distances, curves, "distance", title, cell.caption, ax, **style)

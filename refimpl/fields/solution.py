@@ -150,7 +150,8 @@ class Solution:
     def _alike(self, first: Any, second: Any) -> tuple[Any, Any, Any]:
         """Return the periods and two coordinates, as numbers that combine."""
         if np.ndim(first) or np.ndim(second):
-            return np.array(self.periods, dtype=float), *as_doubles(first, second)
+            first, second = as_doubles(first, second)
+            return np.array(self.periods, dtype=float), first, second
         first, second = (x if isinstance(x, Value) else Real(x) for x in (first, second))
         return self.periods, first, second
 
@@ -200,7 +201,10 @@ class Solution:
 
     def _points(self, selection: Selection, progress: bool) -> Records[Point]:
         rows = selection.in_fractions(self._readout).values(self._readout, progress)
-        return Records(Point(*pair, *row, _periods=self.periods) for pair, row in rows)
+        return Records(
+            Point(*pair, **dict(zip(selection.fields, row, strict=True)), _periods=self.periods)
+            for pair, row in rows
+        )
 
     def values(
         self, field: str, points: Iterable[Any], *, physical: bool = False, progress: bool = False

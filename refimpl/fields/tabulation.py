@@ -75,7 +75,10 @@ class Selection:
         return len(self.points) if self.grid is None else self.grid[0] * self.grid[1]
 
     def __iter__(self) -> Iterator[Pair]:
-        return iter(self.points) if self.grid is None else itertools.product(*self._axes())
+        if self.grid is None:
+            return iter(self.points)
+        us, vs = self._axes()
+        return itertools.product(us, vs)
 
     def _axes(self) -> list[list[Real]]:
         return [[Real(Fraction(j, side)) for j in range(side)] for side in self.grid or ()]

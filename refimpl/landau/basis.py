@@ -47,6 +47,13 @@ class Basis:
         self._arithmetic = RadialArithmetic(formula, digits)
         self._bits = self._arithmetic.bits + _GUARD_BITS
         self._context = mpmath_context(self._bits)
+        self._arguments = problem, levels, digits, formula
+
+    def __getstate__(self) -> tuple[Problem, int, int, str]:
+        return self._arguments  # a private mpmath context does not pickle
+
+    def __setstate__(self, arguments: tuple[Problem, int, int, str]) -> None:
+        Basis.__init__(self, *arguments[:3], formula=arguments[3])
 
     def __repr__(self) -> str:
         return f"<Basis of {self.levels} levels, {self._arithmetic.digits} digits; {self.problem}>"

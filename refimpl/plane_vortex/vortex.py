@@ -226,7 +226,7 @@ class PlaneVortex(HoldsBalls):
         float
         """
         read_field(field)
-        return self._sampler.error
+        return float(self._sampler.error)
 
     @cached_property
     def _sampler(self) -> RadialSampler:

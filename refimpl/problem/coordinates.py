@@ -44,7 +44,7 @@ def as_complex(item: Any, what: str) -> Pair:
     if hasattr(item, "as_real_imag"):
         return as_pair(item.as_real_imag(), what)
     if hasattr(item, "imag") and not isinstance(item, Iterable | bool):
-        return Real(item.real), Real(item.imag)
+        return as_pair([item.real, item.imag], what)
     return as_pair(item, what)
 
 
