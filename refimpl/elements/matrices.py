@@ -44,6 +44,25 @@ def element_matrix(
     its digits whatever `mp.dps` is. `size` may be a pair (rows, columns). The operator is given
     as for `element`. For U(k) at flux q, the state |n,s⟩ has the index n q + s.
 
+    Parameters
+    ----------
+    size : int or (int, int)
+    alpha : complex, optional
+        The displacement α, exact as typed.
+    problem : Problem, optional
+    k : (int, int), optional
+        The mode of U(k), in place of `alpha`.
+    digits : int
+        Significant digits.
+    progress : bool
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    mpmath.matrix
+
+    Examples
+    --------
     >>> import mpmath
     >>> mpmath.nstr(element_matrix(3, 1, digits=30)[2, 0].real, 25)
     '0.4288819424803533982400948'
@@ -78,6 +97,24 @@ def element_array(
     `dtype` is complex128 or complex64, or float64 or float32 for a real matrix. A part too small
     for it rounds to a subnormal number or to zero; `element_matrix` keeps such values.
 
+    Parameters
+    ----------
+    size : int or (int, int)
+    alpha : complex, optional
+        The displacement α, exact as typed.
+    problem : Problem, optional
+    k : (int, int), optional
+        The mode of U(k), in place of `alpha`.
+    dtype : numpy.dtype
+    progress : bool
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    numpy.ndarray
+
+    Examples
+    --------
     >>> element_array(2, 1, dtype=float).tolist()
     [[0.6065306597126334, -0.6065306597126334], [0.6065306597126334, 0.0]]
     """

@@ -35,6 +35,31 @@ def element(
     typed. U(k) = exp(2πi(k1 u + k2 v)) acts on the torus of `problem`, by default the unit-flux
     square. It vanishes unless s' = s + k1 modulo the flux, which is the default `s_prime`.
 
+    Parameters
+    ----------
+    m, n : int
+        The levels.
+    alpha : complex, optional
+        The displacement α, exact as typed.
+    problem : Problem, optional
+    k : (int, int), optional
+        The mode of U(k), in place of `alpha`.
+    digits : int
+        Significant digits.
+    s, s_prime : int
+        The states within the levels n and m.
+
+    Returns
+    -------
+    Value
+
+    Raises
+    ------
+    InputError
+        Unless exactly one of `alpha` and `k` is given.
+
+    Examples
+    --------
     >>> print(element(50, 50, 5, digits=20))
     0.0924667532998277185962 ± 4.1e-23
     >>> print(element(1, 1, 1))

@@ -37,7 +37,17 @@ class FirstOrder:
         return Fraction(self.R.p, self.R.q), Fraction(self.r.p, self.r.q)
 
     def value(self, digits: int = 16) -> Value:
-        """Evaluate `h1` in ball arithmetic, to a proved error of at most 10^-digits."""
+        """Evaluate `h1` in ball arithmetic, to a proved error of at most 10^-digits.
+
+        Parameters
+        ----------
+        digits : int
+            The error is at most 10^-digits.
+
+        Returns
+        -------
+        Value
+        """
         return proved_value(lambda: enclose(self.h1), digits, "h^(1)")
 
     def latex(self) -> str:
@@ -81,6 +91,25 @@ def first_order(problem: Problem, n1: int, n2: int, *, symbolic_aspect: bool = F
     They exist for flux 1, for exact c_s, and for distinct zeros that form a lattice. With
     `symbolic_aspect`, the symbol `TAU` takes the place of the problem's aspect.
 
+    Parameters
+    ----------
+    problem : Problem
+    n1, n2 : int
+        The mode.
+    symbolic_aspect : bool
+        Whether the symbol `TAU` takes the place of the problem's aspect.
+
+    Returns
+    -------
+    FirstOrder
+
+    Raises
+    ------
+    NoClosedForm
+        If the zeros give the c_s no elementary form.
+
+    Examples
+    --------
     >>> first_order(Problem(aspect=2), 1, 1)
     <FirstOrder at (1, 1): xi = 5*pi/2, h1 = -exp(-5*pi/4)/(5*pi)>
     >>> _.rationals
@@ -105,6 +134,25 @@ def first_order(problem: Problem, n1: int, n2: int, *, symbolic_aspect: bool = F
 def first_order_value(problem: Problem, n1: int, n2: int, digits: int = 16) -> Value:
     """Return the complex h^(1)_n from its closed form, with a proved error of at most 10^-digits.
 
+    Parameters
+    ----------
+    problem : Problem
+    n1, n2 : int
+        The mode.
+    digits : int
+        The error is at most 10^-digits.
+
+    Returns
+    -------
+    Value
+
+    Raises
+    ------
+    NoClosedForm
+        If the zeros give the c_s no elementary form.
+
+    Examples
+    --------
     >>> print(first_order_value(Problem(), 1, 0, 20))
     0.03308506214407282303 ± 4.0e-22
     """

@@ -40,7 +40,17 @@ class LatticeSum:
     is_real: bool
 
     def term(self, n1: int, n2: int) -> Expr:
-        """Return the exact term of one mode."""
+        """Return the exact term of one mode.
+
+        Parameters
+        ----------
+        n1, n2 : int
+            The mode.
+
+        Returns
+        -------
+        sympy.Expr
+        """
         n1, n2 = read_mode(n1, n2)
         if (n1, n2) == (0, 0):
             return sympy.S.Zero
@@ -48,7 +58,16 @@ class LatticeSum:
         return printable(self.weights[n1 % flux, n2 % flux] * self.kernel.subs({N1: n1, N2: n2}))
 
     def partial_sum(self, modes: int) -> Expr:
-        """Return the exact sum over |n1|, |n2| ≤ `modes`."""
+        """Return the exact sum over |n1|, |n2| ≤ `modes`.
+
+        Parameters
+        ----------
+        modes : int
+
+        Returns
+        -------
+        sympy.Expr
+        """
         reach = whole_number("modes", modes, 0, 100)
         return sympy.Add(*(self.term(*n) for n in product(range(-reach, reach + 1), repeat=2)))
 
@@ -77,7 +96,19 @@ class LatticeSum:
         return rf"{self.name} = {sign}\sum_{{(n_1, n_2) \neq (0, 0)}} {sympy.latex(summand)}"
 
     def value(self, digits: int = 16, *, progress: bool = False) -> Value:
-        """Add the terms in ball arithmetic. The proved error covers those left out."""
+        """Add the terms in ball arithmetic. The proved error covers those left out.
+
+        Parameters
+        ----------
+        digits : int
+            The error is at most 10^-digits.
+        progress : bool
+            Whether to show a progress bar.
+
+        Returns
+        -------
+        Value
+        """
         return proved_value(lambda: self._enclose(progress), digits, "the lattice sum")
 
     def _enclose(self, progress: bool) -> arb | acb:
@@ -154,6 +185,23 @@ def _weights(flux: int, weight: Callable[[int, int], Expr]) -> Expr:
 def second_order_norm(problem: Problem, *, symbolic_aspect: bool = False) -> LatticeSum:
     """Return A_2 = Σ_{n≠0} |mode n of |χ|²|² / ξ_n, or raise `NoClosedForm`.
 
+    Parameters
+    ----------
+    problem : Problem
+    symbolic_aspect : bool
+        Whether the symbol `TAU` takes the place of the problem's aspect.
+
+    Returns
+    -------
+    LatticeSum
+
+    Raises
+    ------
+    NoClosedForm
+        If the zeros give the c_s no elementary form.
+
+    Examples
+    --------
     >>> A2 = second_order_norm(Problem())
     >>> A2.partial_sum(1)
     2*exp(-2*pi)/pi + 4*exp(-pi)/pi
@@ -172,6 +220,21 @@ def coefficients(problem: Problem) -> list[Expr]:
     Zeros are first moved to meet the centre-of-mass condition, and the first non-zero c_s is then
     taken positive.
 
+    Parameters
+    ----------
+    problem : Problem
+
+    Returns
+    -------
+    list of sympy.Expr
+
+    Raises
+    ------
+    NoClosedForm
+        If the zeros give the c_s no elementary form.
+
+    Examples
+    --------
     >>> coefficients(Problem(zeros=[("1/4", "1/4"), ("3/4", "3/4")]))
     [sqrt(2)/2, -sqrt(2)*I/2]
     """
@@ -188,6 +251,25 @@ def higgs_correction(
 
     It is the projection of (A_2/2 − h^(1)) χ, for the χ that `coefficients` gives.
 
+    Parameters
+    ----------
+    problem : Problem
+    level, s : int
+        The Landau level, and the state within it.
+    symbolic_aspect : bool
+        Whether the symbol `TAU` takes the place of the problem's aspect.
+
+    Returns
+    -------
+    LatticeSum
+
+    Raises
+    ------
+    NoClosedForm
+        If the zeros give the c_s no elementary form.
+
+    Examples
+    --------
     >>> print(higgs_correction(Problem(), 4).value(12))
     -0.050651176265 ± 4.5e-14
     """

@@ -23,6 +23,17 @@ def element_polynomial(m: int, n: int) -> Expr:
     For m ≥ n, ⟨m|U(k)|n⟩ is a root of unity times √(n!/m!) κ̄^(m−n) exp(−ξ/2) P(ξ). For m < n,
     exchange them and put −κ for κ̄. P is Laguerre's polynomial, written as the paper's finite sum.
 
+    Parameters
+    ----------
+    m, n : int
+        The levels.
+
+    Returns
+    -------
+    sympy.Poly
+
+    Examples
+    --------
     >>> element_polynomial(3, 2).as_expr()
     xi**2/2 - 3*xi + 3
     """
@@ -45,6 +56,24 @@ def element(
 
     It depends on the problem's flux and shape alone.
 
+    Parameters
+    ----------
+    problem : Problem
+    m, n : int
+        The levels.
+    k1, k2 : int
+        The mode.
+    s : int
+        The state within the level n.
+    symbolic_aspect : bool
+        Whether the symbol `TAU` takes the place of the problem's aspect.
+
+    Returns
+    -------
+    sympy.Expr
+
+    Examples
+    --------
     >>> element(Problem(), 2, 0, 1, 0)
     sqrt(2)*pi*exp(-pi/2)/2
     """

@@ -74,6 +74,17 @@ def residuals_of(expansion: Expansion) -> list[Expr]:
 def recurrence_residuals(order: int = 5) -> list[Expr]:
     """Return what the recurrence leaves of the equation at ε, ε², …, ε^order, for any problem.
 
+    Parameters
+    ----------
+    order : int
+
+    Returns
+    -------
+    list of sympy.Expr
+        Each is zero if the recurrence is right.
+
+    Examples
+    --------
     >>> recurrence_residuals(4)
     [0, 0, 0, 0]
     """

@@ -28,6 +28,16 @@ class Basis:
     which the "recurrence" loses a few, and the paper's "sum" as many as cancel. The entries hold
     every digit whatever `mp.dps` is, but arithmetic with them rounds to it as usual.
 
+    Parameters
+    ----------
+    problem : Problem
+    levels : int
+    digits : int
+        The working precision.
+    formula : {"recurrence", "sum"}
+
+    Examples
+    --------
     >>> basis = Basis(Problem(flux=2), levels=3, digits=30)
     >>> round(complex(basis.U(1, 0)[basis.index(0, 1), basis.index(0, 0)]).real, 6)  # exp(−π/4)
     0.455938
@@ -59,12 +69,31 @@ class Basis:
         return f"<Basis of {self.levels} levels, {self._arithmetic.digits} digits; {self.problem}>"
 
     def index(self, n: int, s: int) -> int:
-        """Return the row or column of |n,s⟩."""
+        """Return the row or column of |n,s⟩.
+
+        Parameters
+        ----------
+        n, s : int
+
+        Returns
+        -------
+        int
+        """
         flux = self.problem.flux
         return whole_number("n", n, 0, self.levels - 1) * flux + whole_number("s", s, 0, flux - 1)
 
     def psi(self, u: RealLike, v: RealLike) -> Any:
-        """Return the column of every Ψ_{n,s} at the point u e1 + v e2. Each |Ψ|² has mean 1."""
+        """Return the column of every Ψ_{n,s} at the point u e1 + v e2. Each |Ψ|² has mean 1.
+
+        Parameters
+        ----------
+        u, v : real
+            Fractions of the periods.
+
+        Returns
+        -------
+        mpmath.matrix
+        """
         context = self._context
         require_memory(self._size() * (400 + self._bits / 4), "this basis", "use fewer levels")
         with working_precision(self._bits):
@@ -92,13 +121,32 @@ class Basis:
         return self._operator(None, -1, lambda s: acb(1))
 
     def T(self, u: RealLike, v: RealLike) -> Any:
-        """Return the translation by a = u e1 + v e2: (T Ψ)(x) = exp(−iπ ω(x,a)) Ψ(x + a)."""
+        """Return the translation by a = u e1 + v e2: (T Ψ)(x) = exp(−iπ ω(x,a)) Ψ(x + a).
+
+        Parameters
+        ----------
+        u, v : real
+            Fractions of the periods.
+
+        Returns
+        -------
+        mpmath.matrix
+        """
         with working_precision(self._bits):
             alpha = geometry.translation(self.problem, *coordinates(u, v))
         return self._operator(alpha, 0, lambda s: acb(1))
 
     def U(self, k1: int, k2: int) -> Any:
-        """Return the multiplication by exp(2πi(k1 u + k2 v))."""
+        """Return the multiplication by exp(2πi(k1 u + k2 v)).
+
+        Parameters
+        ----------
+        k1, k2 : int
+
+        Returns
+        -------
+        mpmath.matrix
+        """
         k1 = whole_number("k1", k1, -MAX_MODES, MAX_MODES)
         k2 = whole_number("k2", k2, -MAX_MODES, MAX_MODES)
         with working_precision(self._bits):

@@ -44,6 +44,31 @@ def expand(
     With any of those four set, the digits may be missed. The errors then say by how much: they are
     measured against a second run, with cutoffs and elements that are good enough.
 
+    Parameters
+    ----------
+    problem : Problem
+    order : int
+    digits : int
+        The error is at most 10^-digits.
+    modes : int
+    levels, cutoff : int, optional
+    formula : {"recurrence", "sum"}
+    element_digits : int, optional
+    progress : bool
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Series
+        Its errors are estimated.
+
+    Raises
+    ------
+    LimitError
+        If the request is past a limit, or would not fit in memory.
+
+    Examples
+    --------
     >>> print(expand(Problem(), 3, 20).A(3))
     0.04044831824016127096 ± 4.0e-21 (estimated)
     >>> print(expand(Problem(), 3, 20, levels=20).A(3))

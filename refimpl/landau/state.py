@@ -39,6 +39,22 @@ def wavefunction(
     The state needs about four times the levels that `expand` does for the same digits, because
     h is quadratic in its small coefficients.
 
+    Parameters
+    ----------
+    problem : Problem
+        Its zeros must be fixed in the cell, so it may not have offsets.
+    order : int
+    digits : int
+        The error is at most 10^-digits.
+    progress : bool
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Wavefunction
+
+    Examples
+    --------
     >>> state = wavefunction(Problem(), order=6, digits=6)
     >>> print(state.c(1, 4))
     -0.050651 ± 1.8e-7 (estimated)
@@ -85,7 +101,19 @@ class Wavefunction(HoldsBalls):
         return u, v
 
     def c(self, order: int, n: int, s: int = 0) -> Value:
-        """Return c^(k)(n,s). Levels past those held are zero within the error."""
+        """Return c^(k)(n,s). Levels past those held are zero within the error.
+
+        Parameters
+        ----------
+        order : int
+            k, from 0.
+        n, s : int
+            The level, and the state within it.
+
+        Returns
+        -------
+        Value
+        """
         order = whole_number("order", order, 0, self.order)
         n, s = whole_number("n", n, 0, MAX_LEVELS), whole_number("s", s, 0, self.problem.flux - 1)
         levels = self._run.levels
@@ -93,7 +121,23 @@ class Wavefunction(HoldsBalls):
         return self._value(number, self._errors[order])
 
     def higgs(self, u: RealLike, v: RealLike, *, epsilon: RealLike) -> Value:
-        """Return φ at u e1 + v e2. The error includes an estimate of the orders left out."""
+        """Return φ at u e1 + v e2. The error includes an estimate of the orders left out.
+
+        Parameters
+        ----------
+        u, v : real
+            Fractions of the periods.
+        epsilon : real
+
+        Returns
+        -------
+        Value
+
+        Raises
+        ------
+        AccuracyError
+            If the series seems to diverge at this ε.
+        """
         with working_precision(self._bits):
             power = self.problem.epsilon(epsilon).ball()
             basis = self._basis_at(*coordinates(u, v))

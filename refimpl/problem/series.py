@@ -144,7 +144,13 @@ class Series:
         )
 
     def coefficients(self, modes: int | None = None) -> Iterator[tuple[int, int, int, Value]]:
-        """Yield (order, n1, n2, h) for every order and every mode with |n1|, |n2| ≤ `modes`."""
+        """Yield (order, n1, n2, h) for every order and every mode with |n1|, |n2| ≤ `modes`.
+
+        Parameters
+        ----------
+        modes : int, optional
+            By default, all that the series holds.
+        """
         reach = self._require_modes(modes)
         window = range(-reach, reach + 1)
         for order, term in enumerate(self.terms, 1):
@@ -223,7 +229,17 @@ class Series:
         return np.array([float(term.A) for term in self.terms])
 
     def h_array(self, modes: int | None = None) -> NDArray[np.complex128]:
-        """Return h^(k)_n at index [k − 1, n1 + modes, n2 + modes], rounded to double precision."""
+        """Return h^(k)_n at index [k − 1, n1 + modes, n2 + modes], rounded to double precision.
+
+        Parameters
+        ----------
+        modes : int, optional
+            By default, all that the series holds.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         import numpy as np
 
         reach, scale = self._require_modes(modes), 10**self.digits
