@@ -19,4 +19,4 @@ def test_notebook_runs_and_draws_what_it_asks_for(path, monkeypatch):
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": FOLDER}}).execute()
     for cell in cells:
         pictures = sum("image/png" in output.get("data", {}) for output in cell.outputs)
-        assert pictures == cell.source.count(".plot(") + cell.source.count("plots.")
+        assert pictures == sum(map(cell.source.count, (".plot(", ".plot_cut(", "plots.")))

@@ -33,6 +33,7 @@ ALL_FIELDS = (*FIELDS, "absphi", "log_phi2")
 #: What a table holds for ln|φ|² exactly at a zero.
 MINUS_INFINITY = Value(Decimal("-Infinity"), None, Decimal(0))
 
+_BRIEF = 24
 _BATCH = 256
 _SHEET = 8192
 _DOUBLINGS = 5
@@ -90,12 +91,18 @@ class Point:
         return 2 * self.absphi.log()
 
     def __repr__(self) -> str:
-        return f"<Point ({self.u}, {self.v}): phi2 = {self.phi2}, B = {self.B}>"
+        return f"<Point {_briefly(self.u, self.v)}: phi2 = {self.phi2}, B = {self.B}>"
 
     def _repr_html_(self) -> str:
         rows = ((name, getattr(self, name)) for name in FIELDS)
-        place = f"(u, v) = ({self.u}, {self.v}), where (x, y) ≈ ({self.x:.6g}, {self.y:.6g})"
+        place = f"(u, v) = {_briefly(self.u, self.v)}, where (x, y) = {_briefly(self.x, self.y)}"
         return html_table(f"The fields at {place}", rows)
+
+
+def _briefly(*place: Real) -> str:
+    """Write a point exactly, but for a long coordinate, which is marked as rounded."""
+    texts = (str(x) if len(str(x)) <= _BRIEF else f"≈{float(x):.6g}" for x in place)
+    return f"({', '.join(texts)})"
 
 
 def read_points(points: Iterable[Any], *, physical: bool = False) -> list[Pair]:

@@ -346,6 +346,13 @@ class Value(Disc):
         interop.refuse_mpmath_operators()
         return lambda bits, rounding: (self if self.im else self.real).value
 
+    @property
+    def _mpc_(self) -> Any:
+        interop.refuse_mpmath_operators()
+        if not self.im:
+            raise AttributeError("_mpc_")
+        return self.value._mpc_
+
     def _sympy_(self) -> Any:
         import sympy
 

@@ -172,7 +172,7 @@ def test_other_libraries_get_every_digit():
     assert str(sympy.N(value(text), 40)) == text
     assert str(sympy.im(sympy.N(value(1, text), 40))) == text
     with mpmath.workdps(40):
-        assert str(mpmath.mpf(value(text))) == str(mpmath.convert(value(1, text)).imag) == text
+        assert str(mpmath.mpf(value(text))) == str(mpmath.mpc(value(1, text)).imag) == text
     assert Real(value(text)) == Fraction(text)
 
 
