@@ -10,10 +10,11 @@ from functools import cached_property
 import numpy as np
 from flint import acb, arb
 
-from refimpl.fields.spectrum import Array, Reach, indices, reach_of, total
 from refimpl.fields.torus import Torus
-from refimpl.precision import working_precision
+from refimpl.precision import to_fraction, working_precision
 from refimpl.problem import Mode
+from refimpl.spectral import ExactSpectrum
+from refimpl.spectral.spectrum import Array, Reach, total
 
 Units = tuple[int, int]
 
@@ -32,48 +33,42 @@ class Approximant:
     modes: Mapping[Mode, Units]
 
     @classmethod
-    def rounded(cls, torus: Torus, eta: Array, nu: arb, decimals: int) -> Approximant:
-        """Round the midpoints of a spectrum and of ν."""
-        scale, modes = arb(10) ** decimals, {}
-
-        def units(number: arb) -> int:
-            return int((number * scale + 0.5).mid().floor().unique_fmpz() or 0)
-
-        n1, n2 = (n.ravel().tolist() for n in torus.given_mode(*indices(reach_of(eta))))
-        start = reach_of(eta)[1] + 1  # the first index after (0, 0)
-        for mode, value in zip(
-            zip(n1[start:], n2[start:], strict=True), eta.flat[start:], strict=True
-        ):
-            re, im = units(value.real), units(value.imag)
-            if (re or im) and mode > (0, 0):
-                modes[mode] = re, im
-            elif re or im:
-                modes[-mode[0], -mode[1]] = re, -im
-        return cls(torus, decimals, units(nu), modes)
-
-    def _entries(self) -> Iterator[tuple[int, int, int, int]]:
-        """Yield (m1, m2, re, im) for the non-zero entries of the spectrum."""
-        for mode, (re, im) in self.modes.items():
-            m1, m2 = self.torus.reduced_mode(*mode)
-            if m1 >= 0:
-                yield m1, m2, re, im
-            if m1 <= 0:
-                yield -m1, -m2, re, -im
+    def of(cls, torus: Torus, eta: ExactSpectrum, nu: arb, decimals: int) -> Approximant:
+        """Take for η the polynomial of a spectrum in units of 10^-decimals, less its mean."""
+        spectrum = ExactSpectrum(eta.re, eta.im, 10**decimals).trimmed()
+        spectrum.re[0, spectrum.reach[1]] = spectrum.im[0, spectrum.reach[1]] = 0
+        units = round(to_fraction(nu) * spectrum.scale)
+        return cls(torus, decimals, units, _Listing(torus, spectrum))
 
     @cached_property
     def reach(self) -> Reach:
         """The reach of the spectrum."""
-        listed = np.array([(0, 0), *self.modes]).T
-        first, second = (int(abs(m).max()) for m in self.torus.reduced_mode(listed[0], listed[1]))
+        if isinstance(self.modes, _Listing):
+            return self.modes.spectrum.reach
+        first, second = (int(abs(m).max(initial=0)) for m in self._indices())
         return first, second
+
+    def _indices(self) -> tuple[Array, Array]:
+        n1, n2 = np.array(list(self.modes), int).reshape(-1, 2).T
+        return self.torus.reduced_mode(n1, n2)
+
+    @cached_property
+    def spectrum(self) -> ExactSpectrum:
+        """The modes of η, as arrays of whole numbers."""
+        if isinstance(self.modes, _Listing):
+            return self.modes.spectrum
+        (rows, columns), (m1, m2) = self.reach, self._indices()
+        re, im = np.zeros((2, rows + 1, 2 * columns + 1), object)
+        units = np.array(list(self.modes.values()), object).reshape(-1, 2)
+        for sign in (1, -1):
+            kept = sign * m1 >= 0
+            places = sign * m1[kept], columns + sign * m2[kept]
+            re[places], im[places] = units[kept, 0], sign * units[kept, 1]
+        return ExactSpectrum(re, im, 10**self.decimals)
 
     def eta(self) -> Array:
         """Enclose the spectrum of η at FLINT's current precision."""
-        rows, columns = self.reach
-        spectrum, unit = np.full((rows + 1, 2 * columns + 1), acb(0), object), self._unit()
-        for m1, m2, re, im in self._entries():
-            spectrum[m1, columns + m2] = acb(re, im) * unit
-        return spectrum
+        return self.spectrum.balls()
 
     def nu(self) -> arb:
         """Enclose ν at FLINT's current precision."""
@@ -81,8 +76,12 @@ class Approximant:
 
     def mode(self, n1: int, n2: int) -> acb:
         """Enclose one mode of η at FLINT's current precision."""
-        re, im = self.modes.get(max((n1, n2), (-n1, -n2)), (0, 0))
-        return acb(re, im if (n1, n2) > (0, 0) else -im) * self._unit()
+        (m1, m2), (rows, columns) = self.torus.reduced_mode(n1, n2), self.reach
+        if abs(m1) > rows or abs(m2) > columns:
+            return acb(0)
+        sign = -1 if m1 < 0 else 1
+        place = sign * m1, columns + sign * m2
+        return acb(self.spectrum.re[place], sign * self.spectrum.im[place]) * self._unit()
 
     def _unit(self) -> arb:
         return arb(10) ** -self.decimals
@@ -90,22 +89,44 @@ class Approximant:
     @cached_property
     def doubles(self) -> Array:
         """The spectrum of η in double precision."""
-        with working_precision(64):
-            return self.eta().astype(complex)
+        return self.spectrum.doubles()
 
     @cached_property
     def peak(self) -> float:
         """About the most that the exponent ν − 2εη can be. It only guides precisions."""
+        depth = float(total(abs(self.doubles)))
         with working_precision(64):
-            return float(self.nu()) + 2 * float(self.torus.epsilon) * float(
-                total(abs(self.doubles))
-            )
+            return float(self.nu()) + 2 * float(self.torus.epsilon) * depth
+
+
+class _Listing(Mapping[Mode, Units]):
+    """A spectrum as `Approximant.modes`. Only storing needs the list, so it is made when asked."""
+
+    def __init__(self, torus: Torus, spectrum: ExactSpectrum) -> None:
+        self.torus, self.spectrum = torus, spectrum
+
+    @cached_property
+    def _table(self) -> dict[Mode, Units]:
+        re, im = self.spectrum.re, self.spectrum.im
+        m1, column = places = np.nonzero(re.astype(bool) | im.astype(bool))
+        n1, n2 = self.torus.given_mode(m1, column - self.spectrum.reach[1])
+        signs = np.where(n1 != 0, np.sign(n1), np.sign(n2))
+        labels = zip((signs * n1).tolist(), (signs * n2).tolist(), strict=True)
+        return dict(zip(labels, zip(re[places], signs * im[places], strict=True), strict=True))
+
+    def __getitem__(self, mode: Mode) -> Units:
+        return self._table[mode]
+
+    def __iter__(self) -> Iterator[Mode]:
+        return iter(self._table)
+
+    def __len__(self) -> int:
+        return len(self._table)
 
 
 def decimals_for(torus: Torus, reach: Reach, digits: float) -> int:
     """Return the decimals at which rounding the modes moves the residual well below 10^-digits."""
-    with working_precision(64):
-        a, b, c = (abs(float(x)) for x in torus.laplacian_form())
-    steepest = a * reach[0] ** 2 + b * reach[0] * reach[1] + c * reach[1] ** 2
+    with working_precision(128):
+        steepest = float(torus.steepest(reach))
     count = (2 * reach[0] + 1) * (2 * reach[1] + 1)
     return math.ceil(digits + math.log10(count * (2 + 2 * steepest))) + 1

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from refimpl.fields.spectrum import Array, indices, reach_of, resized, synthesise_doubles, total
 from refimpl.fields.torus import Torus
 from refimpl.limits import require_memory
+from refimpl.spectral.spectrum import Array, indices, reach_of, resized, synthesise_doubles, total
 
 ROUNDING = 2.0**-53
 

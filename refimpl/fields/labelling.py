@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from refimpl.fields import stored
-from refimpl.fields.spectrum import Array
 from refimpl.fields.tabulation import Selection, parts_of
 from refimpl.problem.field_names import FIELD_NAMES
+from refimpl.spectral.spectrum import Array
 from refimpl.storage.labelled import dataset
 
 _COORDINATES = {

@@ -19,10 +19,10 @@ from numpy.typing import NDArray
 from refimpl import theta
 from refimpl.errors import InputError
 from refimpl.fields.solution import Solution, readout_of
-from refimpl.fields.spectrum import indices
 from refimpl.files import PathLike, require_writable
 from refimpl.limits import require_memory
 from refimpl.problem import Problem, Real
+from refimpl.spectral.spectrum import indices
 from refimpl.storage.npz import is_npz, save_arrays
 
 VERSION = 1

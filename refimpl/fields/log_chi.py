@@ -17,11 +17,11 @@ from dataclasses import dataclass
 import numpy as np
 from flint import arb
 
-from refimpl.fields.cores import distinct_zeros
 from refimpl.fields.interpolation import ROUNDING
-from refimpl.fields.spectrum import Array
 from refimpl.fields.torus import Torus
 from refimpl.precision import refine, working_precision
+from refimpl.spectral.spectrum import Array
+from refimpl.theta.green import distinct_zeros
 
 _BATCH = 8192
 

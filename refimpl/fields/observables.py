@@ -8,15 +8,14 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from flint import acb, arb
+from flint import acb, arb, fmpz_mat
 
 from refimpl.fields.approximant import Approximant
 from refimpl.fields.certificate import Certificate
-from refimpl.fields.equation import implied_density
-from refimpl.fields.spectrum import Array, indices, reach_of, total
-from refimpl.fields.torus import Torus, on_modes
+from refimpl.fields.torus import Torus
 from refimpl.precision import bits_for, working_precision
 from refimpl.problem.value import error_text
+from refimpl.spectral.spectrum import Array, reach_of, symbol, total
 
 MODE_FIELDS = ("h", "B", "phi2")
 INTEGRALS = ("N2", "flux", "energy", "abrikosov")
@@ -31,16 +30,29 @@ def integrals(candidate: Approximant, proof: Certificate) -> dict[str, arb]:
     """Enclose 𝒩², the flux, the energy and the Abrikosov ratio mean|φ|⁴/(mean|φ|²)²."""
     torus, epsilon, factor = candidate.torus, candidate.torus.epsilon.ball(), proof.error().exp()
     flux = torus.area() * (1 - epsilon * proof.mean_density.ball() * factor) / 2
-    moduli = abs(implied_density(torus, candidate.eta()))
-    root_mean_square = total(moduli * moduli).sqrt() + arb(
-        0, arb(error_text(proof.residual)).upper()
-    )
+    residual = arb(0, arb(error_text(proof.residual)).upper())
+    root_mean_square = _implied_mean_square(candidate).sqrt() + residual
     return {
         "N2": epsilon * candidate.nu().exp() * factor,
         "flux": flux,
         "energy": flux / 2,  # the energy density is B/2 + Δ|φ|²/4
         "abrikosov": (root_mean_square * factor) ** 2,
     }
+
+
+def _implied_mean_square(candidate: Approximant) -> arb:
+    """Enclose the mean square of 1 − 2Δη, which is 1 + 4 Σ |k|⁴ |η_m|², from exact moments."""
+    spectrum, (rows, columns) = candidate.spectrum, candidate.reach
+    powers = fmpz_mat([[m2**j for j in range(5)] for m2 in range(-columns, columns + 1)])
+    moments = [0] * 5  # Σ m1^(4 − j) m2^j |η_m|², in units
+    for m1 in range(rows + 1):
+        squares = spectrum.re[m1] ** 2 + spectrum.im[m1] ** 2
+        for j, line in enumerate((fmpz_mat([squares.tolist()]) * powers).entries()):
+            moments[j] += (2 if m1 else 1) * m1 ** (4 - j) * int(line)
+    a, b, c = candidate.torus.laplacian_form()
+    quartic = a * a, 2 * a * b, b * b + 2 * a * c, 2 * b * c, c * c
+    terms = (weight * moment for weight, moment in zip(quartic, moments, strict=True))
+    return 1 + 4 * sum(terms, arb(0)) / spectrum.scale**2
 
 
 def fourier_mode(candidate: Approximant, proof: Certificate, field: str, n1: int, n2: int) -> acb:
@@ -65,9 +77,8 @@ def _lost_digits(torus: Torus, eta: Array, nu: float) -> float:
     errors of 𝒩², of the flux and of the Abrikosov ratio are relative.
     """
     with working_precision(64):
-        a, b, c = map(float, torus.laplacian_form())
         epsilon = torus.epsilon.ball()
-        abrikosov = 1 + total(abs(2 * eta * on_modes((a, b, c), *indices(reach_of(eta)))) ** 2)
+        abrikosov = 1 + total(abs(2 * eta * symbol(torus, reach_of(eta))) ** 2)
         factors = (4 * epsilon * arb(nu).exp(), 2 * epsilon * torus.area(), arb(10 * abrikosov))
         return max(math.log(50), *(float(factor.log()) for factor in factors)) / math.log(10)
 

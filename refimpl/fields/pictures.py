@@ -11,9 +11,9 @@ import numpy as np
 from refimpl.drawing.outline import Cell
 from refimpl.errors import InputError
 from refimpl.fields.readout import read_field
-from refimpl.fields.spectrum import Array
 from refimpl.fields.tabulation import Selection
 from refimpl.limits import whole_number
+from refimpl.spectral.spectrum import Array
 
 MAX_CELLS = 16
 

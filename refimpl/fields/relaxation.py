@@ -12,82 +12,61 @@ import math
 import numpy as np
 
 from refimpl.errors import AccuracyError
-from refimpl.fields.equation import bits_on_grid, chi_squared
-from refimpl.fields.spectrum import (
+from refimpl.fields.equation import Iterate
+from refimpl.fields.torus import Torus
+from refimpl.spectral.spectrum import (
     Array,
     Shape,
     analyse_doubles,
-    indices,
-    made_real,
+    conjugate_gradients,
+    dot,
     resized,
     resolved_by,
-    synthesise,
+    symbol,
     synthesise_doubles,
-    total,
 )
-from refimpl.fields.torus import Torus, on_modes
-from refimpl.precision import working_precision
 
-_MAX_GRADIENT_STEPS = 2000
 _MAX_NEWTON_STEPS = 500
 # Where |χ|² is lost in rounding, g must be below exp(−this), or the precision is too low.
 _NEGLIGIBLE = 36
-
-
-def _dot(first: Array, second: Array) -> float:
-    return float(total(first.real * second.real + first.imag * second.imag))
 
 
 class Relaxation:
     """The equation on one grid, in double precision."""
 
     def __init__(self, torus: Torus, shape: Shape) -> None:
-        self.torus, self.shape, self.reach = torus, shape, resolved_by(shape)
-        self.epsilon = float(torus.epsilon)
-        with working_precision(64):
-            a, b, c = map(float, torus.laplacian_form())
-        self.symbol = on_modes((a, b, c), *indices(self.reach))
-        self.mean = (0, self.reach[1])
+        self.shape, self.reach, self.epsilon = shape, resolved_by(shape), float(torus.epsilon)
+        self.symbol, self.mean = symbol(torus, self.reach), (0, self.reach[1])
 
     def correction(self, density: Array, residual: Array, tolerance: float) -> tuple[Array, float]:
         """Return Newton's changes of η and ν, by preconditioned conjugate gradients."""
-        diagonal = self.symbol + self.epsilon
+        weight, diagonal = self.epsilon * density, self.symbol + self.epsilon
         diagonal[self.mean] = math.inf
-        step, remainder = np.zeros_like(residual), made_real(-residual / 2)
-        direction = remainder / diagonal
-        size = first_size = _dot(remainder, direction)
-        for _ in range(_MAX_GRADIENT_STEPS):
-            if size <= first_size * tolerance**2:
-                break
-            values = synthesise_doubles(direction, self.shape)
-            values -= (density * values).mean()
-            image = self.symbol * direction + self.epsilon * analyse_doubles(density * values)
-            length = size / _dot(direction, image)
-            step += length * direction
-            remainder -= length * image
-            previous, size = size, _dot(remainder, remainder / diagonal)
-            direction = remainder / diagonal + size / previous * direction
-        return step, 2 * self.epsilon * (density * synthesise_doubles(step, self.shape)).mean()
 
-    def solve(self, start: Array, peak: float) -> tuple[Array, float, float]:
+        def weighted_mean(values: Array) -> float:
+            return float(np.einsum("ij,ij->", density, values)) / density.size
+
+        def half_hessian(change: Array) -> Array:
+            values = synthesise_doubles(change, self.shape)
+            values -= weighted_mean(values)
+            values *= weight
+            image = analyse_doubles(values)
+            image += self.symbol * change
+            return image
+
+        step = conjugate_gradients(half_hessian, residual * -0.5, diagonal, tolerance)
+        return step, 2 * self.epsilon * weighted_mean(synthesise_doubles(step, self.shape))
+
+    def solve(self, source: Iterate, start: Array, peak: float) -> tuple[Array, float, float]:
         """Return η, ν and the peak of ν − 2εη, from any start and any guess of that peak."""
         eta = resized(start, self.reach)
         while True:
-            log_chi, floor = self._log_chi_squared(peak)
+            log_chi, floor = source.log_chi_squared(self.shape, peak)
             eta, nu = self._descend(log_chi, eta)
             peak = nu - 2 * self.epsilon * synthesise_doubles(eta, self.shape).min()
             if peak + floor < -_NEGLIGIBLE:
                 return eta, nu, peak
             peak *= 2
-
-    def _log_chi_squared(self, peak: float) -> tuple[Array, float]:
-        """Return ln|χ|² on the grid, and the level at which rounding cuts it off."""
-        with working_precision(bits_on_grid(30, peak, self.shape)):
-            logs, floor = np.empty(self.shape), -math.inf
-            for j2, line in enumerate(synthesise(chi_squared(self.torus), self.shape)):
-                logs[:, j2] = [float(value.abs_upper().log()) for value in line]
-                floor = max(floor, float(max(value.rad() for value in line).log()))
-        return logs, floor
 
     def _state(self, log_chi: Array, eta: Array) -> tuple[Array, float, Array]:
         """Return g, ν and the residual."""
@@ -103,13 +82,13 @@ class Relaxation:
         """Take Newton steps, shortened while they overshoot the functional's minimum."""
         density, nu, residual = self._state(log_chi, eta)
         for _ in range(_MAX_NEWTON_STEPS):
-            size = math.sqrt(_dot(residual, residual))
+            size = math.sqrt(dot(residual, residual))
             step = self.correction(density, residual, min(size, 1e-2))[0]
-            slope = -_dot(residual, step)
+            slope = -dot(residual, step)
             density, nu, residual = self._state(log_chi, eta + step)
             if size < 1e-8:
                 return eta + step, nu
-            while _dot(residual, step) > slope / 4:
+            while dot(residual, step) > slope / 4:
                 step, slope = step / 2, slope / 2
                 density, nu, residual = self._state(log_chi, eta + step)
             eta = eta + step

@@ -14,9 +14,9 @@ from refimpl.fields.approximant import Approximant
 from refimpl.fields.certificate import Certificate
 from refimpl.fields.interpolation import ROUNDING, Polynomial
 from refimpl.fields.log_chi import LogChi
-from refimpl.fields.spectrum import Array, indices
 from refimpl.limits import MAX_COORDINATE, require_memory
 from refimpl.precision import working_precision
+from refimpl.spectral.spectrum import Array, indices
 
 _BYTES_PER_POINT = 64
 

@@ -18,26 +18,27 @@ import numpy as np
 from flint import arb
 
 from refimpl.errors import AccuracyError, InputError, LimitError
-from refimpl.fields import equation
+from refimpl.fields import cost, equation
 from refimpl.fields.approximant import Approximant
 from refimpl.fields.interpolation import trimmed, waves
-from refimpl.fields.resolution import require_grid
-from refimpl.fields.spectrum import (
+from refimpl.fields.summation import partial_sum
+from refimpl.fields.torus import Torus
+from refimpl.limits import whole_number
+from refimpl.precision import bits_for, working_precision
+from refimpl.problem import RealLike, Series, Value
+from refimpl.problem.frames import Records
+from refimpl.spectral import balls
+from refimpl.spectral.spectrum import (
     Array,
     Shape,
     analyse_doubles,
     grid_for,
     indices,
     reach_of,
-    synthesise,
+    symbol,
     synthesise_doubles,
     total,
 )
-from refimpl.fields.summation import partial_sum
-from refimpl.fields.torus import Torus, on_modes
-from refimpl.limits import whole_number
-from refimpl.precision import bits_for, working_precision
-from refimpl.problem import RealLike, Series, Value
 
 _RELATIVE_ERROR = 1e-6
 _MAX_CANCELLATION = 1e6
@@ -69,7 +70,7 @@ def residuals(series: Series, epsilon: RealLike, *, order: int | None = None) ->
     1 1.663e-03 5.000e-03
     2 1.450e-04 5.000e-04
     """
-    return list(_descending(series, epsilon, order))[::-1]
+    return Records(list(_descending(series, epsilon, order))[::-1])
 
 
 def l2_residual(series: Series, epsilon: RealLike, *, order: int | None = None) -> Value:
@@ -110,11 +111,10 @@ class _Terms:
         first, second = (int(abs(m).max()) for m in torus.reduced_mode(listed[0], listed[1]))
         self.reach = first, second
         with working_precision(64):
-            a, b, c = map(float, torus.laplacian_form())
             self.powers = [torus.epsilon.ball().mid() ** k for k in range(series.order + 1)]
             #: r_N is held in units of scales[N], which keeps it in the range of a double.
             self.scales = [power + arb(10) ** -series.digits for power in self.powers]
-        self.symbol = on_modes((a, b, c), *indices(self.reach))
+        self.symbol = symbol(torus, self.reach)
 
     def h(self, order: int) -> Array:
         """Return the spectrum of h^(order)."""
@@ -193,12 +193,13 @@ def _diverges(terms: _Terms, order: int) -> AccuracyError:
 
 def _on_grid(candidate: Approximant, shape: Shape, scale: arb, digits: int) -> tuple[Array, Array]:
     """Return g and r/scale as doubles, from a subtraction in high precision."""
-    torus, bits = candidate.torus, equation.bits_on_grid(digits, candidate.peak, shape)
-    require_grid(torus, shape, candidate.reach, bits)
+    torus = candidate.torus
+    bits = cost.working_bits(torus, shape, digits, candidate.peak) + 16
+    cost.require_balls(torus, shape, candidate.reach, bits)
     density, residual = np.empty(shape), np.empty(shape)
     with working_precision(bits):
         eta = candidate.eta()
-        implied = synthesise(equation.implied_density(torus, eta), shape)
+        implied = balls.synthesise(equation.implied_density(torus, eta), shape)
         for j2, line in enumerate(equation.density_lines(torus, eta, candidate.nu(), shape)):
             density[:, j2], residual[:, j2] = line, (next(implied) - line) / scale
     return density, residual

@@ -1,16 +1,24 @@
-"""One call for the solution at one area, whichever method finds it."""
+"""One call for the solution at one area, whichever method finds it.
+
+A problem passes through four stages: plan, iterate, certify and read out.
+"""
 
 from __future__ import annotations
 
 from typing import Any
 
-from refimpl.errors import InputError
+from refimpl.errors import AccuracyError, InputError
+from refimpl.fields.approximant import Approximant
+from refimpl.fields.certificate import Certificate, certify
 from refimpl.fields.newton import newton
+from refimpl.fields.observables import proved_digits
+from refimpl.fields.plan import Plan
 from refimpl.fields.solution import Solution, assemble
 from refimpl.fields.torus import Torus
 from refimpl.limits import MAX_DIGITS, MAX_ORDER, whole_number
 from refimpl.problem import Problem, RealLike, require_problem
 from refimpl.problem.value import error_text
+from refimpl.progress import meter
 
 METHODS = ("newton", "series")
 
@@ -31,8 +39,42 @@ def solve(
     sums the series in ε, to `order` if that is given, and raises `AccuracyError` where the sum
     misses the digits. The bound comes from the residual of the result, and holds at every point.
 
-    >>> print(solve(Problem(), "0.5", digits=30).N2)
-    0.522049908876309465895693036118 ± 6.6e-32
+    Parameters
+    ----------
+    problem : Problem
+        The flux, the shape of the torus and the zeros.
+    epsilon : real number, optional
+        ε, strictly between 0 and 1. Leave out both it and `area` if the problem's periods already
+        fix the area.
+    digits : int
+        The decimals wanted of every quantity.
+    area : real number, optional
+        The area, above 4πq, in place of `epsilon`.
+    method : {"newton", "series"}
+        How the candidate is found. Both end in the same proof.
+    order : int, optional
+        The order at which the series is cut. By default it is the least that gives the digits.
+    progress : bool
+        Whether a long run shows a bar on standard error.
+
+    Returns
+    -------
+    Solution
+        The fields, which can be evaluated anywhere, and the quantities of the whole torus.
+
+    Raises
+    ------
+    InputError
+        If the area is missing or below Bradlow's bound, or the method is unknown.
+    LimitError
+        If the grid would not fit in memory.
+    AccuracyError
+        If the digits are not reached, as when the series diverges.
+
+    Examples
+    --------
+    >>> print(solve(Problem(), "0.5", digits=30).N2.re)
+    0.522049908876309465895693036118
     """
     require_problem(problem)
     exact = problem.epsilon(epsilon, area=area)
@@ -44,7 +86,7 @@ def solve(
     torus = Torus.of(problem, exact)
     details: dict[str, Any] = {}
     if method == "newton":
-        candidate, proof = newton(torus, digits, progress)
+        candidate, proof = _by_newton(torus, digits, progress)
     else:
         from refimpl.fields.summation import summed
 
@@ -57,3 +99,16 @@ def solve(
         "distance": error_text(proof.distance),
     }
     return assemble(problem, digits, method, candidate, proof, details)
+
+
+def _by_newton(torus: Torus, digits: int, progress: bool) -> tuple[Approximant, Certificate]:
+    """Return a candidate whose certificate proves every quantity to `digits` decimals."""
+    plan = Plan.make(torus, digits)
+    with meter(progress, plan.total_effort, "Newton") as advance:
+        for candidate, target in newton(plan, advance):
+            proof = certify(candidate, target, lambda share: advance(share * plan.proof_effort))
+            if proved_digits(candidate, proof) >= digits:
+                return candidate, proof
+    raise AccuracyError(
+        f"Newton's method stalled at an error of {proof.distance:e}: ask for fewer digits"
+    )

@@ -22,7 +22,6 @@ from refimpl.fields.readout import (
     require_near,
 )
 from refimpl.fields.sampling import Sampler
-from refimpl.fields.spectrum import Array
 from refimpl.files import PathLike
 from refimpl.limits import MAX_DECIMAL_EXPONENT, require_memory
 from refimpl.optional import optional_library
@@ -32,6 +31,7 @@ from refimpl.problem.coordinates import Periods, cartesian, fractional
 from refimpl.problem.field_names import FIELD_NAMES
 from refimpl.problem.value import decimal_text, error_text
 from refimpl.progress import meter
+from refimpl.spectral.spectrum import Array
 from refimpl.storage.delimited import is_csv
 from refimpl.storage.labelled import is_netcdf
 from refimpl.storage.npz import is_npz

@@ -177,20 +177,16 @@ class Modes(_Polynomial):
         return Values(self.grid, self.grid.synthesise(self.limbs))
 
     def on(self, grid: Grid) -> Modes:
-        """Cut or pad the box and the limbs, for a grid that is otherwise the same."""
+        """Cut or pad the box and the numbers, for a grid with the same symmetry and origin."""
         old, new = self.grid, grid
-        if (old.numbers.width, old.symmetry, old.centred) != (
-            new.numbers.width,
-            new.symmetry,
-            new.centred,
-        ):
-            raise TypeError("the grids differ in their limbs, symmetry or origin")
-        shift, (m1, m2) = new.numbers.fraction - old.numbers.fraction, old.orbits.members
-        kept = np.flatnonzero((abs(m1) <= new.box[0]) & (abs(m2) <= new.box[1]))
-        source, limbs = significant(self.limbs)[max(-shift, 0) :], new.zeros()
-        if max(shift, 0) + len(source) > len(limbs):
-            raise OverflowError("a number does not fit its limbs")
-        limbs[max(shift, 0) :][: len(source), new.orbits.of(m1[kept], m2[kept])] = source[:, kept]
+        if (old.symmetry, old.centred) != (new.symmetry, new.centred):
+            raise TypeError("the grids differ in their symmetry or origin")
+        (m1, m2), limbs = old.orbits.members, new.zeros()
+        inside = np.flatnonzero((abs(m1) <= new.box[0]) & (abs(m2) <= new.box[1]))
+        for part in new.numbers.chunks(len(inside)):
+            kept = inside[part]
+            converted = new.numbers.converted(old.numbers, self.limbs.take(kept, axis=1))
+            limbs[:, new.orbits.of(m1[kept], m2[kept])] = converted
         return Modes(grid, limbs)
 
     def over_two_xi(self) -> Modes:

@@ -152,6 +152,18 @@ class Format:
             leading += limb
         return np.ldexp(leading, self.width * (len(limbs) - 1) - self.fraction_bits - exponent)
 
+    def converted(self, old: Format, limbs: Limbs) -> Limbs:
+        """Return the numbers of another format in this one, within an ulp."""
+        shift = self.fraction_bits - old.fraction_bits
+        drop = max(0, -(shift // self.width))
+        places = [
+            divmod(old.width * i + shift + drop * self.width, self.width) for i in range(len(limbs))
+        ]
+        sums = np.zeros((max(places[-1][0] + 5, drop + self.length), limbs.shape[1]), np.int64)
+        for limb, (position, offset) in zip(limbs, places, strict=True):
+            sums[position] += limb.astype(np.int64) << offset
+        return self.carry(sums, drop)
+
     def magnitudes(self, limbs: Limbs) -> tuple[Floats, NDArray[np.int32]]:
         """Return (s, t) such that each |number| is at most s B^t ulps, and within 4/B² of that.
 

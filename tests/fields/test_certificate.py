@@ -14,7 +14,7 @@ from refimpl.fields import equation
 from refimpl.fields.certificate import DensityTail, certify
 from refimpl.fields.observables import fourier_mode, integrals
 from refimpl.fields.pointwise import FIELDS, Evaluator
-from refimpl.fields.spectrum import analyse, indices, resolved_by, synthesise, total
+from refimpl.spectral.spectrum import analyse, indices, resolved_by, synthesise, total
 from refimpl.precision import working_precision
 
 PROBLEM = Problem(zeros=[(0.2, 0.3), (0.7, 0.45)], aspect=1.4, angle=50)

@@ -18,7 +18,7 @@ from refimpl.fields import cores, equation
 from refimpl.fields.certificate import Certificate, DensityTail, certify
 from refimpl.fields.observables import fourier_mode, integrals
 from refimpl.fields.pointwise import Evaluator
-from refimpl.fields.spectrum import resolved_by
+from refimpl.spectral.spectrum import resolved_by
 from refimpl.precision import working_precision
 from refimpl.problem import Value
 from refimpl.problem.value import round_up

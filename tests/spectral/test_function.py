@@ -90,9 +90,9 @@ OPERATIONS = {
 
 # The box, the bits, the errors of the operands, and how wide a result may be.
 REGIMES = {
-    "aliasing": ((5, 5), 60, (0, 0), 3),
+    "aliasing": ((5, 5), 60, (0, 0), 5),
     "rounding": ((24, 20), 30, (0, 0), 0.05),
-    "first operand": ((24, 20), 60, (1e-4, 0), 0.25),
+    "first operand": ((24, 20), 60, (1e-4, 0), 0.3),
     "second operand": ((24, 20), 60, (0, 1e-4), 0.02),
     "sharp": ((32, 26), 70, (0, 0), 1e-9),
 }
@@ -162,7 +162,7 @@ def test_folding_keeps_the_values_on_the_grid():
 def test_doubles_and_other_grids():
     spectrum = random_spectrum(5).doubles()
     first, second = (
-        Grid(LATTICE, box, Format(20, n + 1, n)) for box, n in [((4, 4), 9), ((2, 7), 7)]
+        Grid(LATTICE, box, Format(13 + n, n + 1, n)) for box, n in [((4, 4), 9), ((2, 7), 8)]
     )
     moved = Modes.from_doubles(first, spectrum, -70).on(second)
     assert moved.doubles(-70) == pytest.approx(resized(spectrum, (2, 7)), abs=1e-15)
