@@ -8,56 +8,48 @@ digits that it will reach.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 from flint import arb
 
-from refimpl.fields import cost
 from refimpl.fields.approximant import Approximant, decimals_for
 from refimpl.fields.equation import Iterate
 from refimpl.fields.observables import residual_digits
-from refimpl.fields.plan import GAIN, START_DIGITS, Plan, stages
+from refimpl.fields.plan import GAIN, START_DIGITS, Plan, portion, stages
 from refimpl.fields.relaxation import Relaxation
 from refimpl.precision import bits_for, working_precision
 from refimpl.progress import Advance
 from refimpl.spectral.spectrum import resolved_by, total
 
-_ATTEMPTS = 5
 _SPARE_STEPS = 4
 
 
-def newton(plan: Plan, advance: Advance) -> Iterator[tuple[Approximant, float]]:
-    """Yield a candidate, and the digits to which its residual should vanish.
-
-    The first nearly always serves. Each further one comes from a wider grid.
-    """
+def newton(plan: Plan, advance: Advance) -> tuple[Approximant, float]:
+    """Return a candidate, and the digits to which its residual should vanish."""
     torus, eta, peak = plan.torus, plan.iterate(), plan.peak
     rough = plan.start(eta)
     for aim in (2, min(START_DIGITS, plan.target)):
-        shape = eta.grid_for(cost.newton_reach(torus, aim))
+        shape = eta.grid_for(plan.reach(aim))
         rough, rough_nu, peak = Relaxation(torus, shape).solve(eta, rough, peak)
     advance(plan.effort(START_DIGITS))
     target = residual_digits(torus, plan.digits, rough, rough_nu) + 1
     eta.refine(shape, START_DIGITS + 4, peak)
     eta.add(rough, 0)
-    nu, reached = arb(rough_nu), float(START_DIGITS)
-    for attempt in range(_ATTEMPTS):
-        for _ in range(len(stages(reached, target)) + _SPARE_STEPS):
-            if reached >= target:
-                break
-            aim = stages(reached, target)[0]
-            shape = eta.grid_for(cost.newton_reach(torus, aim * 1.25**attempt))
-            eta.refine(shape, aim, peak)
-            nu, before = _step(eta, nu, aim, advance, plan.effort(aim))
-            reached = min(aim, before + GAIN + 1, 2 * before + 1)
-        decimals = decimals_for(torus, resolved_by(shape), target)
-        yield Approximant.of(torus, eta.rounded(10**decimals), nu, decimals), target
-        reached = target - 1
+    nu, reached = arb(rough_nu), plan.trusted
+    for _ in range(len(stages(reached, target)) + _SPARE_STEPS):
+        if reached >= target:
+            break
+        aim = stages(reached, target)[0]
+        shape = eta.grid_for(plan.reach(aim))
+        eta.refine(shape, aim, peak)
+        nu, before = _step(eta, nu, aim, portion(advance, plan.effort(aim)))
+        reached = min(aim, before + GAIN + 1, 2 * before + 1)
+    decimals = decimals_for(torus, resolved_by(shape), target)
+    return Approximant.of(torus, eta.rounded(10**decimals), nu, decimals), target
 
 
-def _step(eta: Iterate, nu: arb, aim: float, advance: Advance, effort: float) -> tuple[arb, float]:
+def _step(eta: Iterate, nu: arb, aim: float, advance: Advance) -> tuple[arb, float]:
     """Correct η. Return the new ν, and the digits to which the residual vanished before."""
-    miss = eta.miss(nu, lambda share: advance(share * effort))
+    miss = eta.miss(nu, advance)
     size = float(total(abs(miss.residual))) or 1e-300
     before = -math.log10(size) - miss.exponent * math.log10(2)
     # The linear solve need gain only what is still missing.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from refimpl.fields.observables import residual_digits
 from refimpl.fields.relaxation import Relaxation
 from refimpl.fields.torus import Torus
 from refimpl.precision import working_precision
+from refimpl.progress import Advance
 from refimpl.spectral import NO_SYMMETRY
 from refimpl.spectral.spectrum import Array, indices, odd_grid_for, reach_of
 
@@ -29,11 +30,17 @@ def stages(reached: float, target: float) -> list[float]:
     return [target - (target - reached) * left / count for left in reversed(range(count))]
 
 
+def portion(advance: Advance, effort: float) -> Advance:
+    """Return a reporter for the fractions of a piece of work that takes this effort."""
+    return lambda share: advance(share * effort)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
     """For `digits` decimals the residual must fall to about 10^-target.
 
-    `peak` is about the largest ν − 2εη, and `rough` is a first η.
+    `peak` is about the largest ν − 2εη, and `rough` is a first η. The grids are made for
+    `widening` times the digits.
     """
 
     torus: Torus
@@ -41,6 +48,7 @@ class Plan:
     target: float
     peak: float
     rough: Array
+    widening: float = 1
 
     @classmethod
     def make(cls, torus: Torus, digits: int) -> Plan:
@@ -61,16 +69,29 @@ class Plan:
         cost.require_room(torus, plan.target, peak, torus.symmetry(plan.bits)[0])
         return plan
 
+    def widened(self) -> Plan:
+        """Return the plan to follow if this one's candidate falls short."""
+        return replace(self, widening=1.25 * self.widening)
+
+    def reach(self, digits: float) -> tuple[float, float]:
+        """Return the reach of the modes that a residual of 10^-digits takes."""
+        return cost.newton_reach(self.torus, digits * self.widening)
+
+    @property
+    def trusted(self) -> float:
+        """The digits that the start in doubles is taken to have, until a step measures them."""
+        return START_DIGITS if self.widening == 1 else 1
+
     @property
     def bits(self) -> int:
         """The working precision in the end."""
-        shape = odd_grid_for(cost.newton_reach(self.torus, self.target))
+        shape = odd_grid_for(self.reach(self.target))
         return cost.working_bits(self.torus, shape, self.target + 1, self.peak)
 
     def iterate(self) -> Iterate:
         """Return an η of zero, in the arithmetic that will be quicker."""
         torus, (symmetry, centred) = self.torus, self.torus.symmetry(self.bits)
-        if cost.prefers_limbs(cost.newton_reach(torus, self.target), self.bits, symmetry):
+        if cost.prefers_limbs(self.reach(self.target), self.bits, symmetry):
             return LimbIterate(torus, self.bits, symmetry, centred)
         return BallIterate(torus)
 
@@ -85,7 +106,7 @@ class Plan:
 
     def effort(self, digits: float) -> float:
         """Return the relative cost of evaluating the equation to these digits."""
-        first, second = cost.newton_reach(self.torus, digits)
+        first, second = self.reach(digits)
         return (first + 1) * (second + 1) * math.pow(digits + 20, 1.5)
 
     @property

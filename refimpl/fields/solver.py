@@ -12,7 +12,7 @@ from refimpl.fields.approximant import Approximant
 from refimpl.fields.certificate import Certificate, certify
 from refimpl.fields.newton import newton
 from refimpl.fields.observables import proved_digits
-from refimpl.fields.plan import Plan
+from refimpl.fields.plan import Plan, portion
 from refimpl.fields.solution import Solution, assemble
 from refimpl.fields.torus import Torus
 from refimpl.limits import MAX_DIGITS, MAX_ORDER, whole_number
@@ -21,6 +21,8 @@ from refimpl.problem.value import error_text
 from refimpl.progress import meter
 
 METHODS = ("newton", "series")
+
+_ATTEMPTS = 5
 
 
 def solve(
@@ -104,11 +106,13 @@ def solve(
 def _by_newton(torus: Torus, digits: int, progress: bool) -> tuple[Approximant, Certificate]:
     """Return a candidate whose certificate proves every quantity to `digits` decimals."""
     plan = Plan.make(torus, digits)
-    with meter(progress, plan.total_effort, "Newton") as advance:
-        for candidate, target in newton(plan, advance):
-            proof = certify(candidate, target, lambda share: advance(share * plan.proof_effort))
-            if proved_digits(candidate, proof) >= digits:
-                return candidate, proof
+    for _ in range(_ATTEMPTS):  # the first nearly always serves
+        with meter(progress, plan.total_effort, "Newton") as advance:
+            candidate, target = newton(plan, advance)
+            proof = certify(candidate, target, portion(advance, plan.proof_effort))
+        if proved_digits(candidate, proof) >= digits:
+            return candidate, proof
+        plan = plan.widened()
     raise AccuracyError(
         f"Newton's method stalled at an error of {proof.distance:e}: ask for fewer digits"
     )

@@ -20,6 +20,7 @@ from refimpl.precision import bits_for, to_fraction, working_precision
 from refimpl.problem import Mode, Problem, Series
 from refimpl.progress import meter
 from refimpl.singularities import Convergence, convergence
+from refimpl.singularities.result import likeliest_radius
 
 #: The highest order that is chosen unasked. Newton's method is far quicker long before it.
 MAX_CHOSEN_ORDER = 300
@@ -98,7 +99,7 @@ def summed(
     trial = order or min(_more_orders(torus, 1, target), MAX_CHOSEN_ORDER)
     if trial * math.sqrt(problem.flux) > _SHORT_ORDER:  # look before a long run
         found = radius()
-        needed = _more_orders(torus, found.radius, target)
+        needed = _more_orders(torus, likeliest_radius(found), target)
         trial = order or needed
         if trial > (order or MAX_CHOSEN_ORDER) or _hopeless(torus, digits, trial, found):
             raise _refusal(
@@ -114,7 +115,7 @@ def summed(
         reached = proved_digits(*result) if result else min(_expected_digits(series, torus), 0) - 3
         if result and reached >= digits:
             return *result, series.order
-        needed = trial + _more_orders(torus, radius().radius, digits - reached + 0.5)
+        needed = trial + _more_orders(torus, likeliest_radius(radius()), digits - reached + 0.5)
         if order is not None or needed > MAX_CHOSEN_ORDER:
             break
         trial, target = needed, max(target, _target(result[0], digits) if result else 0)
@@ -128,7 +129,7 @@ def _hopeless(torus: Torus, digits: int, order: float, found: Convergence) -> bo
     At a zero the residual is ε^order, whatever the radius. A singularity may be weak, so it gets
     the benefit of the doubt: it rules out only an order that would gain under half of the digits.
     """
-    by_singularity = _more_orders(torus, found.radius + found.uncertainty, digits / 2)
+    by_singularity = _more_orders(torus, likeliest_radius(found) + found.uncertainty, digits / 2)
     return order + 1 < max(_more_orders(torus, 1, digits), by_singularity)
 
 
@@ -144,9 +145,13 @@ def _refusal(
 ) -> AccuracyError:
     outlook = f"so it would take about order {needed:.0f}"
     if needed > MAX_ORDER:
-        diverges = needed == math.inf and found.radius < 1
-        outlook = "so it diverges here" if diverges else "so it converges too slowly here"
+        outlook = "so it converges too slowly here"
+        if needed == math.inf and likeliest_radius(found) < 1:
+            is_clear = float(torus.epsilon) > likeliest_radius(found) + found.uncertainty
+            doubt = f"give or take {found.uncertainty}, so it seems to diverge here"
+            outlook = "so it diverges here" if is_clear else doubt
     return AccuracyError(
         f"the series does not reach {digits} digits at ε = {torus.epsilon}: {outcome}its radius of "
-        f"convergence is estimated at {found.radius:#.3g}, {outlook}. {_USE_NEWTON}"
+        f"convergence is estimated at {found.radius:#.3g}, {outlook}. "
+        f"{_USE_NEWTON}"
     )

@@ -13,12 +13,11 @@ from functools import cached_property
 import numpy as np
 from flint import arb
 
-from refimpl.fields.approximant import Approximant
 from refimpl.fields.readout import Readout
 from refimpl.precision import bits_for, working_precision
 from refimpl.problem.value import error_text
 from refimpl.progress import Advance
-from refimpl.spectral import ExactSpectrum, Function, Grid, Lattice
+from refimpl.spectral import Function, Grid, Lattice
 from refimpl.spectral.spectrum import (
     Array,
     Reach,
@@ -53,14 +52,6 @@ def grid_of(readout: Readout, *, integer_bits: int = 24) -> Grid:
     return Grid.of(lattice, box, bits + 12, integer_bits=integer_bits + peak)
 
 
-def _spectrum(candidate: Approximant) -> ExactSpectrum:
-    rows, columns = candidate.reach
-    re, im = (np.zeros((rows + 1, 2 * columns + 1), object) for _ in range(2))
-    for m1, m2, x, y in candidate._entries():
-        re[m1, columns + m2], im[m1, columns + m2] = x, y
-    return ExactSpectrum(re, im, 10**candidate.decimals)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Operator:
     """−Δ + ρ, for the ρ = ε |χ|² exp(`exponent`) that `density` encloses.
@@ -76,7 +67,7 @@ class Operator:
     def of_candidate(cls, readout: Readout, grid: Grid) -> Operator:
         """Return the operator of the candidate's own density, ρ̃ = ε (1 − 2Δη − residual)."""
         candidate, proof, epsilon = readout.candidate, readout.proof, grid.lattice.epsilon.ball()
-        eta, distance = Function.of(grid, _spectrum(candidate)), proof.error().upper()
+        eta, distance = Function.of(grid, candidate.spectrum), proof.error().upper()
         density = (1 - 2 * eta.laplacian()).widened(arb(error_text(proof.residual))) * epsilon
         oscillation = 4 * epsilon * eta.norm() + 2 * distance
         stiffness = epsilon / (2 + oscillation) / distance.exp()

@@ -23,8 +23,9 @@ from refimpl.spectral.limbs import Floats, Format, Limbs, significant
 Residues = NDArray[np.uint64]
 
 _CACHE_BYTES = 1 << 19
-_BLOCK_BYTES = 1 << 21
+_BLOCK_BYTES = 1 << 20
 _KEPT_BYTES = 1 << 22
+_USES_BEFORE_KEEPING = 8
 
 
 class ProductError(BogomolnyError):
@@ -63,16 +64,21 @@ class Matrix:
     """The matrix of constants `table[:, index]`, which will multiply about `width` columns.
 
     It is laid out a block of rows at a time, so it takes little memory and no call lasts long.
+    The blocks of a small matrix that is used again and again are kept.
     """
 
     def __init__(self, table: Limbs, index: NDArray[Any], width: int) -> None:
         self.table, self.index = significant(table).astype(float), index
-        self._step = max(8, _BLOCK_BYTES // (8 * len(self.table) * max(width, index.shape[1])))
-        is_small = 8 * len(self.table) * index.size <= _KEPT_BYTES
-        self._kept = list(self._lay_out(index.shape[1])) if is_small else None
+        self._step = max(16, _BLOCK_BYTES // (8 * len(self.table) * max(width, index.shape[1])))
+        self._uses = 0
+        self._kept: list[tuple[slice, Floats, Residues]] = []
 
     def blocks(self, terms: int) -> Iterable[tuple[slice, Floats, Residues]]:
         """Yield rows, their limbs, and at [i, j] the checksum of column j's limbs from i up."""
+        self._uses += 1
+        is_small = 8 * len(self.table) * self.index.size <= _KEPT_BYTES
+        if is_small and self._uses == _USES_BEFORE_KEEPING:
+            self._kept = list(self._lay_out(self.index.shape[1]))
         return self._kept or self._lay_out(terms)
 
     def _lay_out(self, terms: int) -> Iterator[tuple[slice, Floats, Residues]]:

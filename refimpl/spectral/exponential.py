@@ -29,6 +29,7 @@ def times_exp(numbers: Format, factor: Limbs, exponent: Limbs) -> Limbs:
     steps = sum(limb.astype(np.int64) << width * i for i, limb in enumerate(leading))
     most = int(np.max(steps))
     below = np.asarray(most - steps)
+    del steps
     # An entry of a table costs about as much as 64 products. There are at most 13 tables.
     digit_bits = min(max(len(below).bit_length() - 7, 4), 12)
     shifts = range(0, int(below.max()).bit_length(), digit_bits)

@@ -49,7 +49,7 @@ class Sketch:
 
         def by_line(axis: int) -> Floats:
             """Sum at [line, t] the moduli that are counted in units of B^t."""
-            bins = abs(grid.orbits.members[axis]) * length + tops
+            bins = abs(grid.orbits.members[axis]).astype(np.intp) * length + tops
             sums = np.bincount(bins, weighted, (grid.box[axis] + 1) * length)
             return np.asarray(sums, float).reshape(-1, length)
 

@@ -113,7 +113,7 @@ class Orbits:
         # Each orbit is stored at its last place in the box, row by row.
         places = np.arange(shape[0] * shape[1], dtype=np.int32).reshape(shape)
         last = reduce(np.maximum, (motion.apply(places) for motion in symmetry.group))
-        chosen = np.flatnonzero(last == places)
+        chosen = places[last == places]
         chosen = np.roll(chosen, -int(np.searchsorted(chosen, places[box])))
         numbers = np.empty(places.size, np.int32)
         numbers[chosen] = np.arange(len(chosen))

@@ -1,4 +1,9 @@
-"""The verification of a stored `Solution`, which trusts nothing in the file."""
+"""The verification of a stored `Solution`, which trusts nothing in the file.
+
+A loaded solution computes everything from its modes and its certificate. So each of the
+certificate's three numbers is proved again, by the plain proof in FLINT's balls, and must also be
+small enough to give the digits that the file promises.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +13,7 @@ from fractions import Fraction
 from flint import acb, arb
 
 from refimpl.errors import AccuracyError
-from refimpl.fields.certificate import Certificate, certify
+from refimpl.fields.certificate import Certificate, certify_plainly, distance_for
 from refimpl.fields.observables import INTEGRALS, integrals, proved_digits
 from refimpl.fields.pointwise import FIELDS
 from refimpl.fields.readout import Point, Readout
@@ -20,6 +25,11 @@ from refimpl.problem import Value
 from refimpl.problem.value import decimal_of, error_text
 from refimpl.progress import meter
 from refimpl.storage.verdict import Verdict
+
+# A stored bound is rounded up to two digits, which adds a tenth at most.
+_ROUNDING_UP = Fraction(111, 100)
+# How many digits finer than its stored error the mean density is enclosed, at first and at last.
+_FINER = (4, 16)
 
 
 def verify(stored: Solution, progress: bool) -> Verdict:
@@ -75,22 +85,45 @@ def _distant_mode(stored: Solution, fresh: Solution) -> str | None:
 def _unproved_bound(stored: Solution, progress: bool) -> str | None:
     """Say what fails when the stored modes are certified afresh."""
     candidate, claimed = readout_of(stored).candidate, readout_of(stored).proof
+    if fault := _useless_bound(stored):
+        return fault
+    least, radius = 1 - claimed.residual.adjusted(), claimed.mean_density.radius
+    most = 2 * least + max(candidate.peak, 0) + 50  # no proof of this residual is finer
+    for finer in _FINER:
+        try:
+            with meter(progress, 1, "Proof") as advance:
+                digits = max(least, min(finer - radius.adjusted(), most))
+                proof = certify_plainly(candidate, digits, advance, slack=1)
+        except AccuracyError as error:
+            return str(error)
+        if proof.residual > claimed.residual or proof.distance > claimed.distance:
+            return (
+                f"its residual is stored as {error_text(claimed.residual)} and its error as "
+                f"{error_text(claimed.distance)}, but the modes prove only "
+                f"{error_text(proof.residual)} and {error_text(proof.distance)}"
+            )
+        old, new = claimed.mean_density, proof.mean_density
+        if abs(Fraction(old.re) - Fraction(new.re)) + Fraction(new.radius) <= radius:
+            return _unproved_value(stored, proof)
+        if not old.contains(new):
+            break
+    return f"the mean density is stored as {old}, but the modes prove only {new}"
+
+
+def _useless_bound(stored: Solution) -> str | None:
+    """Name a stored bound that, even if true, is too wide for what is computed from it."""
+    readout = readout_of(stored)
+    candidate, claimed = readout.candidate, readout.proof
+    residual, distance = error_text(claimed.residual), error_text(claimed.distance)
     if proved_digits(candidate, claimed) < stored.digits - 1e-9:
-        return f"its bound of {error_text(claimed.distance)} does not give {stored.digits} digits"
-    try:
-        with meter(progress, 1, "Proof") as advance:
-            proof = certify(candidate, 1 - claimed.residual.adjusted(), advance, slack=1)
-    except AccuracyError as error:
-        return str(error)
-    if proof.residual > claimed.residual or proof.distance > claimed.distance:
-        return (
-            f"its residual is stored as {error_text(claimed.residual)} and its error as "
-            f"{error_text(claimed.distance)}, but the modes prove only "
-            f"{error_text(proof.residual)} and {error_text(proof.distance)}"
-        )
-    if not claimed.mean_density.contains(proof.mean_density):
-        return f"the mean density is stored as {claimed.mean_density}, but is {proof.mean_density}"
-    return _unproved_value(stored, proof)
+        return f"its bound of {distance} does not give {stored.digits} digits"
+    with working_precision(readout.precisions()[0]):
+        unrounded = to_ball(Fraction(claimed.residual) / _ROUNDING_UP)
+        if not distance_for(candidate, unrounded) < arb(distance):
+            return f"its residual of {residual} does not give its bound of {distance}"
+        if not readout.is_narrow(integrals(candidate, claimed)["flux"]):
+            return f"its mean density, {claimed.mean_density}, does not give {stored.digits} digits"
+    return None
 
 
 def _unproved_value(stored: Solution, proof: Certificate) -> str | None:

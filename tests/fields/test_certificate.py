@@ -11,11 +11,12 @@ from flint import acb, arb
 
 from refimpl import AccuracyError, Problem, solve
 from refimpl.fields import equation
-from refimpl.fields.certificate import DensityTail, certify
+from refimpl.fields.certificate import _Trial, certify, certify_plainly, enclose
 from refimpl.fields.observables import fourier_mode, integrals
 from refimpl.fields.pointwise import FIELDS, Evaluator
-from refimpl.spectral.spectrum import analyse, indices, resolved_by, synthesise, total
 from refimpl.precision import working_precision
+from refimpl.spectral.balls import analyse, synthesise
+from refimpl.spectral.spectrum import indices, resized, resolved_by, total
 
 PROBLEM = Problem(zeros=[(0.2, 0.3), (0.7, 0.45)], aspect=1.4, angle=50)
 
@@ -38,8 +39,12 @@ def spoiled(candidate, mode, size):
     return replace(candidate, modes={**candidate.modes, mode: (re + units, im)})
 
 
+both_proofs = pytest.mark.parametrize("certify", [certify, certify_plainly])
+
+
+@both_proofs
 @pytest.mark.parametrize("mode", [None, (1, 0), (2, -3), (0, 30)])
-def test_a_spoiled_candidate_still_encloses_every_quantity(truth, mode):
+def test_a_spoiled_candidate_still_encloses_every_quantity(truth, mode, certify):
     candidate = spoiled(truth._readout.candidate, mode, "1e-8")
     proof = certify(candidate, 10, ignore)
     error = Decimal("1e-8") if mode is None else Decimal("2.4e-8")  # 4ε times the change
@@ -69,7 +74,34 @@ def test_a_spoiled_candidate_still_encloses_every_quantity(truth, mode):
             assert ball.contains(value.ball()) and ball.rad() < 40 * float(proof.distance)
 
 
-def test_the_residual_bound_holds_between_grid_points():
+@pytest.mark.parametrize(
+    "problem", [PROBLEM, Problem(), Problem(zeros=[(0.1, 0.37)]), Problem(coefficients=[1, 2j, 3])]
+)
+def test_the_fast_proof_and_the_plain_one_agree(problem):
+    candidate = solve(problem, "0.5", 12)._readout.candidate
+    fast, plain = (prove(candidate, 26, ignore) for prove in (certify, certify_plainly))
+    assert (fast.grid[0] % 2, plain.grid[0] % 2) == (1, 0)
+    assert (fast.residual, fast.distance) == (plain.residual, plain.distance)
+    assert fast.mean_density.contains(plain.mean_density) and fast.mean_density.radius < 1e-26
+
+
+def test_the_plain_proof_needs_no_blas(truth, monkeypatch):
+    monkeypatch.setattr(np, "matmul", None)
+    assert certify_plainly(truth._readout.candidate, 24, ignore).distance < 1e-20
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_the_enclosure_of_the_density_holds_its_modes(truth, symmetric):
+    candidate, shape = truth._readout.candidate, (80, 80)
+    _, density = enclose(candidate, 9, symmetric=symmetric)
+    with working_precision(128):
+        lines = equation.density_lines(candidate.torus, candidate.eta(), candidate.nu(), shape)
+        gap = analyse(lines, shape, ignore) - resized(density.exact().balls(), resolved_by(shape))
+        assert total(abs(gap)) < density.error < 1e-9
+
+
+@both_proofs
+def test_the_residual_bound_holds_between_grid_points(certify):
     """The oracle is θ1 from mpmath, with a candidate of five modes on the square."""
     mp = mpmath.MPContext()
     exact = solve(Problem(), "0.5", 6)._readout.candidate
@@ -89,9 +121,11 @@ def test_the_residual_bound_holds_between_grid_points():
         assert largest <= float(certify(candidate, digits, ignore).residual) < 1.5 * largest
 
 
-def test_a_useless_candidate_is_refused(truth):
+@both_proofs
+@pytest.mark.parametrize("size", [1, 60])
+def test_a_useless_candidate_is_refused(truth, certify, size):
     with pytest.raises(AccuracyError, match="too large"):
-        certify(spoiled(truth._readout.candidate, None, 1), 4, ignore)
+        certify(spoiled(truth._readout.candidate, None, size), 4, ignore)
 
 
 @pytest.mark.parametrize("axis", [0, 1])
@@ -100,11 +134,11 @@ def test_the_tail_bound_covers_the_modes_of_the_density(truth, axis):
     with working_precision(128):
         lines = equation.density_lines(candidate.torus, candidate.eta(), candidate.nu(), shape)
         moduli = abs(analyse(lines, shape, ignore)).astype(float)
-        tail = DensityTail(candidate, abs(candidate.eta()), axis)
+        tail = _Trial(candidate, 20).tails[axis]
         for digits in (3, 12):
-            reach, rate = tail.plan(digits)
+            reach = tail.reach_for(digits)
             actual = total(moduli * (abs(indices(resolved_by(shape))[axis]) > reach))
-            assert actual < float(tail.bound(reach, rate)) < min(10.0**-digits, 1e5 * actual)
+            assert actual < float(tail.bound(reach)) < min(10.0**-digits, 1e5 * actual)
 
 
 def test_the_tail_bound_covers_the_modes_of_chi(truth):
@@ -113,7 +147,7 @@ def test_the_tail_bound_covers_the_modes_of_chi(truth):
         modes = np.frompyfunc(torus.level().density_mode, 2, 1)(*torus.given_mode(m1, m2))
         for reach in [(1, 1), (3, 6), (7, 4)]:
             actual = total(abs(modes).astype(float) * ((m1 > reach[0]) | (abs(m2) > reach[1])))
-            assert actual < float(equation.chi_tail(torus, reach)) < 100 * actual
+            assert actual < float(torus.gaussian_tail(reach, arb(0.5))) < 100 * actual
 
 
 @pytest.mark.parametrize("shape", [(8, 10), (4, 6)])  # the second is too coarse, and folds

@@ -4,6 +4,7 @@ An enclosure test cannot see a dropped term while the other terms leave room, so
 every term large enough to see, and ask for equality with each formula.
 """
 
+import itertools
 import math
 from dataclasses import replace
 from decimal import Decimal
@@ -15,13 +16,15 @@ from flint import arb
 
 from refimpl import AccuracyError, Problem, solve
 from refimpl.fields import cores, equation
-from refimpl.fields.certificate import Certificate, DensityTail, certify
+from refimpl.fields.certificate import Certificate, _Trial, certify, certify_plainly
 from refimpl.fields.observables import fourier_mode, integrals
 from refimpl.fields.pointwise import Evaluator
-from refimpl.spectral.spectrum import resolved_by
+from refimpl.fields.torus import Torus
 from refimpl.precision import working_precision
 from refimpl.problem import Value
 from refimpl.problem.value import round_up
+from refimpl.spectral.aliasing import ExponentialTail
+from refimpl.spectral.spectrum import resolved_by
 
 PROBLEM, EPSILON = Problem(zeros=[(0.2, 0.3), (0.7, 0.45)], aspect=1.4, angle=50), 0.6
 R, DELTA, MEAN_ERROR = 3e-6, 1e-6, 5e-6
@@ -66,69 +69,54 @@ def laplacian(torus):
     return 4 * math.pi**2 * np.linalg.inv(periods @ periods.T)
 
 
-def envelope(torus, axis):
-    xi = laplacian(torus) / (1 - EPSILON)
-    c = xi[1 - axis, 1 - axis]
-    a = np.linalg.det(xi) / c
-    return (1 + math.sqrt(2 * math.pi / a)) * (1 + math.sqrt(2 * math.pi / c)), a
-
-
-def test_the_tail_of_chi(candidate):
-    envelopes = [envelope(candidate.torus, axis) for axis in (0, 1)]
-    expected = sum(
-        2 * C * math.exp(-a * (K + 1) ** 2 / 2) for (C, a), K in zip(envelopes, (1, 2), strict=True)
-    )
-    assert float(equation.chi_tail(candidate.torus, (1, 2))) == pytest.approx(expected, rel=1e-10)
-
-
-def test_the_dropped_modes_of_chi_widen_its_mean(candidate, monkeypatch):
-    monkeypatch.setattr(equation, "chi_tail", lambda torus, reach: arb(sum(reach)))
-    modes = equation.chi_squared(candidate.torus)
-    rows, columns = modes.shape[0] - 1, modes.shape[1] // 2
-    assert radius(modes[0, columns].real) == pytest.approx(rows + columns)
-
-
 @pytest.mark.parametrize("axis", [0, 1])
 def test_the_tail_of_the_density(candidate, axis):
-    (C, a), sigma, reach = envelope(candidate.torus, axis), 0.75, 5
+    torus, sigma, reach, box = candidate.torus, 0.75, 5, range(-14, 15)
     norm = sum(abs(x) * math.exp(sigma * m[axis]) for m, x in modes_of_eta(candidate).items())
-    chi, exponential = C * math.exp(sigma**2 / (2 * a)), float(candidate.nu()) + 2 * EPSILON * norm
+    chi = sum(
+        abs(complex(torus.level().density_mode(*torus.given_mode(*m)))) * math.exp(sigma * m[axis])
+        for m in itertools.product(box, box)
+    )
+    exponential = float(candidate.nu()) + 2 * EPSILON * norm
     expected = 2 * math.exp(-sigma * (reach + 1)) * chi * math.exp(exponential)
-    tail = DensityTail(candidate, abs(candidate.eta()), axis)
-    assert float(tail.bound(reach, sigma)) == pytest.approx(expected, rel=1e-10)
+    found = _Trial(candidate, 12).tails[axis].bound(reach, sigma)
+    assert float(found) == pytest.approx(expected, rel=1e-7)
 
 
-def test_the_residual_the_distance_and_the_mean(candidate, monkeypatch):
+@pytest.mark.parametrize("prove", [certify, certify_plainly])
+def test_the_residual_the_distance_and_the_mean(candidate, monkeypatch, prove):
     wrong = replace(candidate, nu_units=candidate.nu_units + 10**candidate.decimals // 50)
-    tails, asked = [0.02, 0.03], []
+    tails, asked, chi = [0.02, 0.03], [], wrong.torus.chi_squared(100)
 
-    def bound(self, reach, rate):
+    def bound(self, reach):
         asked.append(reach)
         return arb(tails[len(asked) - 1])
 
-    monkeypatch.setattr(DensityTail, "bound", bound)
-    proof = certify(wrong, 5, lambda share: None)
+    monkeypatch.setattr(ExponentialTail, "bound", bound)
+    monkeypatch.setattr(Torus, "chi_squared", lambda *_: replace(chi, error=chi.scale // 100))
+    proof = prove(wrong, 5, lambda share: None)
     assert tuple(asked) == resolved_by(proof.grid)
 
-    lines = equation.density_lines(wrong.torus, wrong.eta(), wrong.nu(), proof.grid)
+    lines = equation.density_lines(wrong.torus, wrong.eta(), wrong.nu(), (64, 64))
     difference = np.fft.fft2(np.array(list(lines), float).T, norm="forward")
     mean, eta, form = difference[0, 0].real, modes_of_eta(wrong), laplacian(wrong.torus)
     difference[0, 0] -= 1
     for m, mode in eta.items():
         difference[m] -= 2 * (m @ form @ m) * mode
-    box = np.ix_(*(range(-reach, reach + 1) for reach in asked))
-    residual = 1.25 * (abs(difference[box]).sum() + 2 * sum(tails))
-    distance = residual / (1 - residual) * (2 + 4 * EPSILON * sum(map(abs, eta.values())))
+    depth = 2 * EPSILON * sum(map(abs, eta.values()))
+    unseen = 2 * sum(tails) + math.exp(float(wrong.nu()) + depth) / 100
+    residual = 1.25 * (abs(difference).sum() + unseen)
     assert proof.residual == round_up(Fraction(residual))
-    assert proof.distance == round_up(Fraction(distance))
+    assert proof.distance == round_up(Fraction(residual / (1 - residual) * (2 + 2 * depth)))
     assert float(proof.mean_density) == pytest.approx(mean, abs=1e-6)
-    assert sum(tails) <= proof.mean_density.radius < 1.05 * sum(tails)
+    assert proof.mean_density.radius == round_up(Fraction(unseen))
 
 
-def test_a_residual_just_past_a_third_proves_nothing(candidate, monkeypatch):
-    monkeypatch.setattr(DensityTail, "bound", lambda *_: arb(0.067))  # R = 1.25 · 2T = 0.335
+@pytest.mark.parametrize("prove", [certify, certify_plainly])
+def test_a_residual_just_past_a_third_proves_nothing(candidate, monkeypatch, prove):
+    monkeypatch.setattr(ExponentialTail, "bound", lambda *_: arb(0.067))  # R = 1.25 · 2T = 0.335
     with pytest.raises(AccuracyError, match="too large"):
-        certify(candidate, 5, lambda share: None)
+        prove(candidate, 5, lambda share: None)
 
 
 def test_the_errors_of_the_derivatives(proof):
@@ -158,6 +146,9 @@ def test_the_errors_of_the_integrals(candidate, proof):
     balls = integrals(candidate, proof)
     area, ratio = 8 * math.pi / (1 - EPSILON), float(balls["abrikosov"])
     flux = area * EPSILON * (DELTA + float(proof.mean_density.radius)) / 2
+    form = laplacian(candidate.torus)
+    squares = (abs(2 * (m @ form @ m) * x) ** 2 for m, x in modes_of_eta(candidate).items())
+    assert ratio == pytest.approx(1 + sum(squares), rel=1e-9)
     expected = {  # to first order in the bounds
         "N2": float(balls["N2"]) * DELTA,
         "flux": flux,

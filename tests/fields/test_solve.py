@@ -9,7 +9,7 @@ import mpmath
 import pytest
 
 from refimpl import AccuracyError, InputError, LimitError, Problem, series, solve
-from refimpl.fields import newton
+from refimpl.fields import cost, plan, solver
 from validation.newton import taubes_defect
 
 PLANE_SLOPE = Fraction("0.60328785458167785889704273217512791624628")
@@ -109,11 +109,32 @@ def test_a_used_solution_pickles_and_shows_itself():
     assert "8 proved decimals" in repr(solution) and str(solution.N2) in solution._repr_html_()
 
 
+@pytest.mark.parametrize(
+    ("problem", "epsilon"),
+    [
+        (Problem(zeros=[(0.1, 0.37)]), "0.7"),
+        (Problem(zeros=[(0.1, 0.2), (0.3, 0.7)], aspect="1/3", angle=35), "0.4"),
+        (Problem(coefficients=[1, 2j, 0.5]), "0.2"),
+        (Problem(2, aspect=30), "0.5"),
+    ],
+)
+def test_limbs_and_balls_agree_and_one_proof_serves(monkeypatch, problem, epsilon):
+    honest, proofs, solutions = solver.certify, [], []
+    monkeypatch.setattr(solver, "certify", lambda *args: proofs.append(honest(*args)) or proofs[-1])
+    for in_limbs in (True, False):
+        monkeypatch.setattr(cost, "prefers_limbs", lambda *_, answer=in_limbs: answer)
+        solutions.append(solve(problem, epsilon, 20))
+    assert [proof.grid[0] % 2 for proof in proofs] == [1, 0]
+    first, second = solutions
+    assert first.N2.contains(second.N2) and first.abrikosov.contains(second.abrikosov)
+    assert first.at("0.3", "0.9").phi.contains(second.at("0.3", "0.9").phi)
+
+
 def test_a_grid_that_is_too_coarse_is_widened_and_never_believed(monkeypatch):
-    expected, predict = solve(Problem(), "0.5", 24).N2, newton.newton_grid
-    monkeypatch.setattr(newton, "newton_grid", lambda torus, digits: predict(torus, digits / 2))
+    expected, predict = solve(Problem(), "0.5", 24).N2, cost.newton_reach
+    monkeypatch.setattr(cost, "newton_reach", lambda torus, digits: predict(torus, digits / 2))
     assert solve(Problem(), "0.5", 20).N2.contains(expected)
-    monkeypatch.setattr(newton, "newton_grid", lambda torus, digits: (16, 16))
+    monkeypatch.setattr(cost, "newton_reach", lambda torus, digits: (7, 7))
     with pytest.raises(AccuracyError, match="stalled"):
         solve(Problem(), "0.5", 20)
 
@@ -140,14 +161,14 @@ def test_bad_requests_are_explained(arguments, message):
 @pytest.mark.parametrize("epsilon", ["0.9999", "1-1e-900"])
 def test_an_area_too_large_for_memory_points_to_the_plane(monkeypatch, epsilon):
     monkeypatch.setenv("BOGOMOLNY_MEMORY_GB", "1")
-    monkeypatch.setattr(newton, "Relaxation", None)  # no work may start
+    monkeypatch.setattr(plan, "Relaxation", None)  # no work may start
     with pytest.raises(LimitError, match="bogomolny plane"):
         solve(Problem(), epsilon, 20)
 
 
 def test_a_tight_cluster_is_refused_as_early_as_a_multiple_zero(monkeypatch):
     monkeypatch.setenv("BOGOMOLNY_MEMORY_GB", "4")
-    monkeypatch.setattr(newton, "Relaxation", None)  # no work may start
+    monkeypatch.setattr(plan, "Relaxation", None)  # no work may start
     across_the_edge = [(Fraction(k, 100_000) % 1, 0) for k in range(-100, 100)]
     with pytest.raises(LimitError, match="memory"):
         solve(Problem(zeros=across_the_edge), "0.8")

@@ -100,7 +100,7 @@ def test_elementwise_operations(width, length, pattern, seed, divisor):
 @pytest.mark.parametrize("kept", [True, False])
 def test_blocks_and_empty_corners_change_nothing(monkeypatch, kept):
     monkeypatch.setattr(blas, "_BLOCK_BYTES", 1)
-    monkeypatch.setattr(blas, "_KEPT_BYTES", 10**9 * kept)
+    monkeypatch.setattr(blas, "_USES_BEFORE_KEEPING", 1 if kept else 2)
     numbers = Format(20, 6, 5)
     matrix, data = (limbs_like(numbers, s, "random", 1) for s in [(7, 21, 14), (6, 12, 9)])
     for j, limb in enumerate(data):

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from refimpl import InputError, Problem, load, solve, verify
+from refimpl.fields import certificate
 from refimpl.storage.envelope import checksum
 
 DATA = Path(__file__).parents[1] / "data"
@@ -59,6 +60,14 @@ def test_version_1_still_loads_and_verifies(reference):
     assert verify(DATA / "solution-v1.json")
 
 
+def test_the_bound_is_proved_again_in_balls(monkeypatch):
+    honest, proofs = certificate._Trial.in_balls, []
+    monkeypatch.setattr(
+        certificate._Trial, "in_balls", lambda *args: proofs.append(honest(*args)) or proofs[-1]
+    )
+    assert verify(DATA / "solution-v1.json") and len(proofs) == 1
+
+
 def nudge(row, place, amount):
     row[place] = format(Decimal(row[place]) + Decimal(amount), "f")
 
@@ -76,6 +85,11 @@ def nudge(row, place, amount):
         (lambda d: nudge(d["candidate"]["mean_density"], "value", "1e-7"), "mean density"),
         (lambda d: d["details"].update(residual="1e-14"), "the modes prove only"),
         (lambda d: d["details"].update(distance="1e-5"), "does not give 6 digits"),
+        (lambda d: d["details"].update(residual="1e-3"), "its residual of 1"),
+        (lambda d: nudge(d["details"], "residual", d["details"]["residual"]), "its residual of"),
+        (lambda d: d["candidate"]["mean_density"].update(error="0"), "mean density is stored"),
+        (lambda d: d["candidate"]["mean_density"].update(error="1e-900"), "mean density is stored"),
+        (lambda d: d["candidate"]["mean_density"].update(error="1e-3"), "its mean density"),
         (lambda d: d.update(epsilon="0.5001"), "N2 is stored"),
     ],
 )
