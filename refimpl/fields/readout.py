@@ -220,7 +220,8 @@ class Readout:
         if "log_phi2" not in fields or not self._is_zero(point):
             return self._batch([point], fields, precisions[1:])[0]
         finite = [name for name in fields if name != "log_phi2"]
-        values = dict(zip(finite, self._batch([point], finite, precisions)[0], strict=True))
+        row = self._batch([point], finite, precisions)[0] if finite else []
+        values = dict(zip(finite, row, strict=True))
         return [values.get(name, MINUS_INFINITY) for name in fields]
 
     def _is_zero(self, point: Pair) -> bool:

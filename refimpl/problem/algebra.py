@@ -16,9 +16,19 @@ from functools import lru_cache, reduce
 
 from flint import fmpz
 
-from refimpl.errors import BogomolnyError
+from refimpl.errors import BogomolnyError, LimitError
+from refimpl.limits import MAX_EXPRESSION_LENGTH
 from refimpl.precision import working_precision
-from refimpl.problem.expression import PI, Tree, apply, combine, depth, enclose, render
+from refimpl.problem.expression import (
+    PI,
+    Tree,
+    apply,
+    combine,
+    depth,
+    enclose,
+    render,
+    within_limits,
+)
 
 Powers = frozenset[tuple[Tree, Fraction]]
 Terms = dict[Powers, Fraction]
@@ -39,6 +49,8 @@ _SQUARED_SINES = {
     Fraction(1, 2): Fraction(1),
 }
 
+_text = lru_cache(maxsize=256)(render)
+
 
 @lru_cache(maxsize=4096)
 def normal_form(tree: Tree) -> Tree:
@@ -50,7 +62,7 @@ def normal_form(tree: Tree) -> Tree:
     """
     try:
         return _tree(_terms(tree))
-    except BogomolnyError:  # a coefficient grew past the limits, though the number did not
+    except BogomolnyError:  # the form grew past the limits, though the number did not
         return tree
 
 
@@ -65,6 +77,7 @@ def simplified(tree: Tree) -> Tree:
     return normal if is_short else tree
 
 
+@lru_cache(maxsize=256)
 def _terms(tree: Tree) -> Terms:
     if isinstance(tree, Fraction):
         return _rational(tree)
@@ -135,6 +148,7 @@ def _term(coefficient: Fraction, factors: Iterable[tuple[Tree, Fraction]]) -> Te
     return reduce(_product, sums, {powers: coefficient})
 
 
+@lru_cache(maxsize=256)
 def _is_positive(tree: Tree) -> bool:
     with working_precision(32):
         return bool(enclose(tree) > 0)
@@ -150,6 +164,7 @@ def _power(base: Terms, exponent: Fraction) -> Terms:
         powers, coefficient = frozenset({(_tree(base), _ONE)}), _ONE
     else:
         ((powers, coefficient),) = base.items()
+    within_limits(coefficient)
     raised = [(atom, power * exponent) for atom, power in powers]
     if is_whole:
         return _term(coefficient**exponent.numerator, raised)
@@ -207,8 +222,10 @@ def _tree(terms: Terms) -> Tree:
     """Write the terms in a fixed order, positive ones first."""
 
     def order(powers: Powers) -> tuple[bool, list[tuple[str, Fraction]]]:
-        return terms[powers] < 0, sorted((render(atom), power) for atom, power in powers)
+        return terms[powers] < 0, sorted((_text(atom), power) for atom, power in powers)
 
+    if sum(len(_text(atom)) for powers in terms for atom, _ in powers) > MAX_EXPRESSION_LENGTH:
+        raise LimitError("multiplying out makes the expression too long")
     total: Tree = _ZERO
     for position, powers in enumerate(sorted(terms, key=order)):
         coefficient = terms[powers]
@@ -218,6 +235,7 @@ def _tree(terms: Terms) -> Tree:
     return total
 
 
+@lru_cache(maxsize=256)
 def _term_tree(coefficient: Fraction, powers: Powers) -> Tree:
     """Write a term as one quotient. The numbers and π under a square root share it."""
     if not powers:
@@ -225,7 +243,7 @@ def _term_tree(coefficient: Fraction, powers: Powers) -> Tree:
     top: list[Tree] = [Fraction(abs(coefficient.numerator))]
     bottom: list[Tree] = [Fraction(coefficient.denominator)]
     under_root: Tree = _ONE
-    for atom, power in sorted(powers, key=lambda item: (item[0] != PI, render(item[0])))[::-1]:
+    for atom, power in sorted(powers, key=lambda item: (item[0] != PI, _text(item[0])))[::-1]:
         if power == _HALF and (isinstance(atom, Fraction) or atom == PI):
             under_root = combine("*", under_root, atom)
         else:

@@ -237,10 +237,12 @@ class Problem:
         -------
         Problem
         """
-        scale = (Real(1) - self.epsilon(epsilon)).sqrt()
+        value = self.epsilon(epsilon)
         if self.offsets is None:
             return self
-        zeros = [(_HALF + u * scale, _HALF + v * scale) for u, v in self.offset_fractions()]
+        periods = self._periods_of_area(self._area_at(value))
+        (ux, _), (uy, vy) = (fractional(periods, Real(x), Real(y)) for x, y in ((1, 0), (0, 1)))
+        zeros = [(_HALF + x * ux + y * uy, _HALF + y * vy) for x, y in self.offsets]
         if any(abs(float(part)) > MAX_COORDINATE for zero in zeros for part in zero):
             raise LimitError(f"an offset lies over {MAX_COORDINATE} periods away: move it nearer")
         placed = copy.copy(self)

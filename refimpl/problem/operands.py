@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Callable, Sequence
-from decimal import Decimal, Overflow, Underflow
+from decimal import Decimal, InvalidOperation, Overflow, Underflow
 from fractions import Fraction
 from typing import Any
 
@@ -39,7 +39,7 @@ def evaluate(operation: Callable[..., Disc], operands: Sequence[Any]) -> Disc:
         arithmetic = Arithmetic(_FEWEST_FIGURES + sum(_span(_disc(x, rough)) for x in operands))
         result = operation(arithmetic, *(_disc(x, arithmetic) for x in operands))
         return rounded(result, result.radius.adjusted() - GUARD) if result.radius else result
-    except (Overflow, Underflow):
+    except (InvalidOperation, Overflow, Underflow):
         raise LimitError("the result's exponent is past ±10^18: rescale the numbers") from None
 
 

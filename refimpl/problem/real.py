@@ -126,7 +126,7 @@ class Real:
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Real):
             return self.tree == other.tree or self._normal() == other._normal()
-        return self._equals(other)
+        return self._equals(other.real if isinstance(other, complex) and not other.imag else other)
 
     def __hash__(self) -> int:
         return hash(self._normal())
@@ -155,6 +155,9 @@ class Real:
             size = int(abs(to_fraction(self.ball()))).bit_length()
         with working_precision(size + bits_for(max(decimals, 0)) + 256):
             return to_fraction(self.ball())
+
+    def __int__(self) -> int:
+        return int(self._fraction_near(0))
 
     def __float__(self) -> float:
         with working_precision(128):

@@ -253,10 +253,12 @@ class Value(Disc):
 
     def to_dict(self) -> dict[str, str]:
         """Return {value, error}, or {re, im, error}, as decimal strings."""
-        error = error_text(self.radius)
-        if self.im is None:
-            return {"value": decimal_text(self.re), "error": error}
-        return {"re": decimal_text(self.re), "im": decimal_text(self.im), "error": error}
+        # Arithmetic keeps guard digits in the radius and in the centre, which are not for reading.
+        shown = self if _TWO_FIGURES_UP.plus(self.radius) == self.radius else self._supported()
+        error = error_text(_TWO_FIGURES_UP.plus(shown.radius))
+        if shown.im is None:
+            return {"value": decimal_text(shown.re), "error": error}
+        return {"re": decimal_text(shown.re), "im": decimal_text(shown.im), "error": error}
 
     @property
     def real(self) -> Value:

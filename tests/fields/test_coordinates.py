@@ -68,6 +68,7 @@ def test_every_name_of_every_field_works(solution, cli):
     assert float(rows[0]["log_phi2"]) == pytest.approx(math.log(0.72735409))
     assert float(rows[0]["absphi"]) ** 2 == pytest.approx(0.72735409)
     assert (rows[3]["log_phi2"], rows[3]["absphi"]) == ("-inf", "0")
+    assert solve(Problem(), 0.5, 4).to_pandas(2, "taubes").log_phi2[3] == -math.inf
 
 
 @pytest.mark.parametrize("where", ["--at 1/3,1/3", "--grid 3", "--at-xy sqrt(8*pi)/3,sqrt(8*pi)/3"])

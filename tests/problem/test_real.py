@@ -159,3 +159,13 @@ def test_lazy_constants_are_exact_or_refused():
             Real(constant)
     with mpmath.workdps(50):
         assert mpmath.mpf(Real("pi")) == +mpmath.pi
+
+
+@pytest.mark.parametrize(
+    "wrap", ["(sin(1)+sin(2)+1)*(sqrt({})+1)", "(2*cos(pi/3+1e-40*{}))^64"], ids=["long", "huge"]
+)
+def test_a_form_that_would_blow_up_is_left_as_it_is(wrap):
+    text = "pi"
+    for _ in range(10):
+        text = wrap.format(text)
+    assert float(Real(text) * 2) == pytest.approx(2 * float(Real(text))) and Real(text) != 0

@@ -12,7 +12,7 @@ import sympy
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from refimpl import AccuracyError, InputError, Problem, Real, Value, series
+from refimpl import AccuracyError, InputError, LimitError, Problem, Real, Value, series
 from refimpl.precision import mpmath_context
 
 MP = mpmath_context(1500)
@@ -149,6 +149,7 @@ def test_comparisons_are_true_or_raise():
         (lambda x: x + float("nan"), InputError, "finite"),
         (lambda x: x * mpmath.inf, InputError, "finite"),
         (lambda x: x * mpmath.e, InputError, "rounded"),
+        (lambda x: x**10**30, LimitError, "exponent"),
         (lambda x: x + "1", TypeError, "str"),
         (lambda x: None * x, TypeError, "NoneType"),
         (lambda x: f"{x:d}", InputError, "format"),
@@ -164,6 +165,7 @@ def test_rounding_and_formats_show_only_supported_digits():
     assert f"{number:.3f}|{number:+.2e}|{number:8.1%}" == "0.123|+1.23e-01|   12.3%"
     assert f"{number:.12f}" == f"{number}" == "0.12345678 ± 4e-9"
     assert f"{value('1.25', '-0.5'):.2f}" == "1.25-0.50j"
+    assert (number / 7).to_dict() == {"value": "0.0176366829", "error": "6.5e-10"}
     assert str(round(number, 3)) == "0.123 ± 4.6e-4" and round(number * 100) == 12
 
 
