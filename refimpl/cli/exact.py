@@ -32,8 +32,8 @@ def _aspect_may_be_a_symbol(function: Callback) -> Callback:
     """Turn `--aspect tau` into the argument `symbolic`, before the problem is built."""
 
     @functools.wraps(function)
-    def with_symbol(*, aspect: str, **options: Any) -> Any:
-        symbolic = aspect.strip().lower() in ("tau", "τ")
+    def with_symbol(*, aspect: str | None, **options: Any) -> Any:
+        symbolic = (aspect or "").strip().lower() in ("tau", "τ")
         return function(aspect="1" if symbolic else aspect, symbolic=symbolic, **options)
 
     return with_symbol

@@ -20,5 +20,6 @@ def verify(report: dict[str, Any], progress: bool) -> Verdict:
     """Refuse: only the checksum of a report can be checked, and that is no verification."""
     raise InputError(
         f"this file is a report of `bogomolny {report.get('command')}` and its checksum is right, "
-        "but only the tables of `series` and `solve` can be recomputed: run that command again"
+        "but a report cannot be recomputed, as the tables of `series`, `solve` and `plane --save` "
+        "can: run that command again"
     )

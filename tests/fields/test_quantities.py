@@ -153,7 +153,7 @@ def test_bad_points_and_names_are_explained():
     with pytest.raises(AccuracyError, match="−∞ at a zero"):
         solution.values("u", [(0.5, 0.5)])
     with pytest.raises(InputError, match="choose from h, B"):
-        solution.values("b", [(0, 0)])
+        solution.values("E", [(0, 0)])
     with pytest.raises(InputError, match=r"choose from h, B, phi2$"):
         solution.mode("phi", 1, 0)
     with pytest.raises(InputError, match="two numbers"):
