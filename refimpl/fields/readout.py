@@ -62,7 +62,7 @@ class Point:
     energy_density: Value
     J1: Value
     J2: Value
-    _periods: Periods | None = field(default=None, compare=False)
+    _periods: Periods | None = field(default=None, compare=False, kw_only=True)
 
     COLUMNS: ClassVar[tuple[str, ...]] = ("u", "v", "x", "y", *FIELDS)
 

@@ -201,10 +201,7 @@ class Solution:
 
     def _points(self, selection: Selection, progress: bool) -> Records[Point]:
         rows = selection.in_fractions(self._readout).values(self._readout, progress)
-        return Records(
-            Point(*pair, **dict(zip(selection.fields, row, strict=True)), _periods=self.periods)
-            for pair, row in rows
-        )
+        return Records(Point(*pair, *row, _periods=self.periods) for pair, row in rows)
 
     def values(
         self, field: str, points: Iterable[Any], *, physical: bool = False, progress: bool = False
