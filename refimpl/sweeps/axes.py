@@ -68,7 +68,8 @@ def _range(limits: Mapping[str, Any]) -> list[Real]:
     if "count" in limits:
         count = whole_number("count", whole(number(limits["count"])), 2, 10**2000)
         require_few(count)
-        inner = (first + (last - first) * Fraction(j, count - 1) for j in range(1, count - 1))
+        shares = (Fraction(j, count - 1) for j in range(1, count - 1))
+        inner = (_along(first, last - first, f"({last})-({first})", share) for share in shares)
         return [first, *inner, last]
     step = number(limits["step"])
     if step.sign() == 0:
@@ -79,4 +80,11 @@ def _range(limits: Mapping[str, Any]) -> list[Real]:
     if steps < 0:
         raise InputError(f"a step of {step} leads away from {last}: change its sign")
     require_few(int(steps) + 1)
-    return [first + step * j for j in range(int(steps) + 1)]
+    return [_along(first, step, str(step), j) for j in range(int(steps) + 1)]
+
+
+def _along(first: Real, step: Real, step_text: str, count: Fraction | int) -> Real:
+    """Return first + step · count. An irrational stays unsimplified: its text names a table."""
+    if first.fraction is not None and step.fraction is not None:
+        return first + step * count
+    return Real(f"({first})+({step_text})*({count})")

@@ -87,9 +87,14 @@ def run_on_worker(request: Message) -> Message:
 def _connection(address: str, seconds: float) -> Iterator[Any]:
     from distributed import Client
 
+    class PromptClient(Client):
+        def start(self, **options: Any) -> None:
+            # Dask's own timeout ends once the port is open, and leaves out the greeting.
+            super().start(callback_timeout=seconds, **options)
+
     with _quiet_logs():
         try:
-            client = Client(address, timeout=seconds, set_as_default=False)
+            client = PromptClient(address, timeout=seconds, set_as_default=False)
         except Exception as error:  # whatever answers at a wrong port can cause any error
             cause = "" if isinstance(error, OSError) else f" ({error!r:.200})"
             raise InputError(

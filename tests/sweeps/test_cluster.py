@@ -144,11 +144,14 @@ def test_a_scheduler_that_falls_silent_ends_the_sweep(dask, tmp_path):
     assert "Traceback" not in errors and "case2,pending" in summary.read_text()
 
 
-def test_an_unreachable_scheduler_is_exit_2(cli, tmp_path, monkeypatch):
+@pytest.mark.parametrize("listening", [False, True])
+def test_an_unreachable_or_mute_scheduler_is_exit_2(cli, tmp_path, monkeypatch, listening):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
     (tmp_path / "job.toml").write_text("order = 1")
-    with socket.socket() as reserved:  # bound, so nobody else's, but not listening
+    with socket.socket() as reserved:  # bound, so nobody else's
         reserved.bind(("127.0.0.1", 0))
+        if listening:
+            reserved.listen()
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         run = cli("sweep", tmp_path / "job.toml", "--scheduler", address)
     assert run.exit_code == 2 and f"no Dask scheduler answered at {address}" in run.stderr

@@ -58,7 +58,7 @@ def test_floats_are_exact_as_typed(read):
         ("{from = 1, to = 2, step = 0.4}", ["1", "1.4", "1.8"]),
         ("{from = 2, to = 1, step = -0.5}", ["2", "1.5", "1"]),
         ("{from = 1, to = 2, count = 4}", ["1", "4/3", "5/3", "2"]),
-        ('{from = 1, to = "sqrt(3)", count = 3}', ["1", "0.5+sqrt(3)/2", "sqrt(3)"]),
+        ('{from = 1, to = "sqrt(3)", count = 3}', ["1", "1+(sqrt(3)-1)*0.5", "sqrt(3)"]),
     ],
 )
 def test_ranges(read, setting, expected):
