@@ -11,16 +11,22 @@ import mpmath
 from flint import acb, arb
 
 from refimpl.cancellation import trial
-from refimpl.cancellation.arithmetic import Arithmetic, Precision, mpfr_to_mpmath, precision_text
-from refimpl.cancellation.display import tenths
-from refimpl.cancellation.job import Job
+from refimpl.cancellation.arithmetic import (
+    Arithmetic,
+    Precision,
+    mpfr_to_mpmath,
+    precision_text,
+    tenths,
+)
 from refimpl.cancellation.predictor import needed_digits
+from refimpl.cancellation.task import Task
 from refimpl.cancellation.truth import Truth, as_indices, as_xi, listed, operator_of
 from refimpl.display import caption_of, html_table
 from refimpl.elements.single import enclosure, significant
 from refimpl.errors import InputError
 from refimpl.precision import to_mpmath, working_precision
 from refimpl.problem import Real, RealLike, Value
+from refimpl.problem.frames import data_frame
 from refimpl.progress import meter
 
 #: The most steps that one algorithm may take on one element: some ten seconds.
@@ -87,6 +93,10 @@ class Study:
             counts = map(tenths, (o.correct, o.lost, o.cancelled))
             yield o.algorithm, o.precision, mpmath.nstr(o.value, 7), *counts, o.cause
 
+    def to_pandas(self, *, exact: bool = False) -> Any:
+        """Return a pandas frame with a row for each outcome. `exact` keeps every digit."""
+        return data_frame(self.outcomes, exact=exact)
+
     def __repr__(self) -> str:
         return (
             f"<Study of ⟨{self.m}|D(√ξ)|{self.n}⟩ at ξ = {self.xi}: the paper's sum needs "
@@ -125,7 +135,7 @@ def study(
     systems = [Arithmetic.of(precision) for precision in listed("precisions", precisions)]
     cutoff = trial.as_cutoff(cutoff, max(m, n) + 1)
     truth = Truth.of_element(m, n, exact, max(system.bits for system in systems))
-    jobs = [trial.job_for(truth, system, cutoff) for system in dict.fromkeys(systems)]
+    jobs = [trial.task_for(truth, system, cutoff) for system in dict.fromkeys(systems)]
     outcomes, skipped = _compare(list(dict.fromkeys(names)), jobs, truth, progress)
     ball = enclosure(m, n, operator_of(exact), 4 * max(digits, _TERM_DIGITS) + 16)
     with working_precision(160):
@@ -152,23 +162,23 @@ def study(
 
 
 def _compare(
-    names: list[str], jobs: list[Job], truth: Truth, progress: bool
+    names: list[str], jobs: list[Task], truth: Truth, progress: bool
 ) -> tuple[tuple[Outcome, ...], dict[tuple[str, Precision], str]]:
     planned, skipped, outcomes = [], {}, []
     for name in names:
-        for job in jobs:
-            cost, reason = trial.cost(name, job), trial.unavailable(name, job.arithmetic)
+        for task in jobs:
+            cost, reason = trial.cost(name, task), trial.unavailable(name, task.arithmetic)
             if reason or cost > _BUDGET:
                 too_long = f"it would take {cost:.1e} steps, and the limit is {_BUDGET:.0e}"
-                skipped[name, job.arithmetic.precision] = reason or too_long
+                skipped[name, task.arithmetic.precision] = reason or too_long
             else:
-                planned.append((name, job, cost))
+                planned.append((name, task, cost))
     with meter(progress, sum(cost for *_, cost in planned), "algorithms") as advance:
-        for name, job, cost in planned:
-            result = trial.run_trial(name, job.reporting(advance, cost), truth)
+        for name, task, cost in planned:
+            result = trial.run_trial(name, task.reporting(advance, cost), truth)
             lost, cancelled = float(result.lost[0]), float(result.cancelled[0])
-            correct = max(0.0, job.arithmetic.bits * math.log10(2) - lost)
-            value, precision = mpfr_to_mpmath(result.value[0]), job.arithmetic.precision
+            correct = max(0.0, task.arithmetic.bits * math.log10(2) - lost)
+            value, precision = mpfr_to_mpmath(result.value[0]), task.arithmetic.precision
             cause = str(result.cause[0])
             outcomes.append(Outcome(name, precision, value, correct, lost, cancelled, cause))
     return tuple(outcomes), skipped

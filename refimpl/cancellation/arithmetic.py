@@ -7,6 +7,7 @@ equal precision the two agree bit for bit until something overflows or underflow
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -95,6 +96,11 @@ class Arithmetic:
 def precision_text(precision: Precision) -> str:
     """Name a precision for a reader."""
     return precision if isinstance(precision, str) else f"{precision} digits"
+
+
+def tenths(digits: float) -> float:
+    """Round a count of digits to one decimal, which is all that it means."""
+    return round(float(digits), 1) + 0.0 if math.isfinite(digits) else float(digits)
 
 
 def to_mpfr(ball: arb) -> Any:

@@ -13,7 +13,7 @@ import mpmath
 from flint import acb, arb
 
 from refimpl import readers
-from refimpl.cancellation import samples
+from refimpl.cancellation import answers
 from refimpl.cancellation.truth import MAX_INDEX, amplitude, listed
 from refimpl.display import caption_of, html_table
 from refimpl.elements.radial import GUARD_BITS, radial
@@ -22,6 +22,7 @@ from refimpl.errors import InputError
 from refimpl.limits import require_memory, whole_number
 from refimpl.precision import bits_for, to_mpmath, working_precision
 from refimpl.problem import Real, RealLike, Value
+from refimpl.problem.frames import data_frame
 from refimpl.progress import meter
 
 MIN_TOLERANCE = 1e-300
@@ -74,11 +75,15 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Audit:
-    """Every case that was tested. It is true if all of them met the `tolerance`."""
+    """Every case that was tested. It is true if all of them met the `tolerance`.
+
+    For a file, `read` says which of its columns were used, and which were ignored.
+    """
 
     cases: tuple[Case, ...]
     tolerance: float
     floor: Real
+    read: readers.Account | None = None
 
     @property
     def passed(self) -> bool:
@@ -125,6 +130,10 @@ class Audit:
             where = f"{least:.6g}" if least == most else f"{least:.6g} to {most:.6g}"
             yield where, *counts, first and f"{first.kind} at ({first.m}, {first.n})"
 
+    def to_pandas(self, *, exact: bool = False) -> Any:
+        """Return a pandas frame with a row for each case. `exact` keeps every digit."""
+        return data_frame((case._asdict() for case in self.cases), exact=exact)
+
     def __bool__(self) -> bool:
         return self.passed
 
@@ -169,20 +178,21 @@ def audit(
     if least.sign() < 0:
         raise InputError(f"the floor {least} is negative: give 0 or more")
     bits = bits_for(-math.log10(allowed)) + 64
-    found: Iterable[samples.Sample]
+    found: Iterable[answers.Sample]
+    account = None
     if callable(routine):
-        indices = listed("levels", samples.LEVELS if levels is None else levels)
+        indices = listed("levels", answers.LEVELS if levels is None else levels)
         indices = sorted({whole_number("the index", level, 0, MAX_INDEX) for level in indices})
-        values = listed("alphas", samples.ALPHAS if alphas is None else alphas)
+        values = listed("alphas", answers.ALPHAS if alphas is None else alphas)
         count = len(indices) ** 2 * len(values)
         require_memory(count * _BYTES_PER_CASE, "this audit", "give fewer levels")
-        found = samples.from_routine(routine, indices, values, matrix, bits)
+        found = answers.from_routine(routine, indices, values, matrix, bits)
     elif not readers.is_source(routine):
         raise InputError(f"give a function or a file to audit, not {type(routine).__name__}")
     elif levels is not None or alphas is not None or matrix:
         raise InputError("a file fixes its own points: leave out levels, alphas and matrix")
     else:
-        found = samples.from_file(routine, bits)
+        found, account = answers.from_file(routine, bits)
         count = len(found)
     cases = []
     with meter(progress, count, "audit") as advance:
@@ -190,10 +200,10 @@ def audit(
             with working_precision(bits + GUARD_BITS):
                 cases.append(_judge(sample, allowed, least.ball(), bits))
             advance(1)
-    return Audit(tuple(cases), allowed, least)
+    return Audit(tuple(cases), allowed, least, account)
 
 
-def _judge(sample: samples.Sample, tolerance: float, floor: arb, bits: int) -> Case:
+def _judge(sample: answers.Sample, tolerance: float, floor: arb, bits: int) -> Case:
     m, n, operator, answer = sample
     low, gap = min(m, n), abs(m - n)
     ball = radial(low, gap, operator, bits)

@@ -14,15 +14,15 @@ import gmpy2
 import numpy as np
 
 from refimpl.cancellation.arithmetic import Array
-from refimpl.cancellation.job import Job
+from refimpl.cancellation.task import Task
 from refimpl.precision import gmpy2_precision
 
 
-def exponential(job: Job) -> Array:
+def exponential(task: Task) -> Array:
     """Return the wanted elements of the exponential of the truncated generator."""
-    system = job.arithmetic
-    columns, place = np.unique(job.n, return_inverse=True)
-    links = system.apply(gmpy2.sqrt, system.numbers(range(1, job.cutoff)) / job.cutoff)[:, None]
+    system = task.arithmetic
+    columns, place = np.unique(task.n, return_inverse=True)
+    links = system.apply(gmpy2.sqrt, system.numbers(range(1, task.cutoff)) / task.cutoff)[:, None]
 
     def twice_scaled_generator(w: Array) -> Array:
         product = system.zeros(w.shape)
@@ -30,48 +30,48 @@ def exponential(job: Job) -> Array:
         product[:-1] -= links * w[1:]
         return product
 
-    current = system.zeros((job.cutoff, len(columns)))
+    current = system.zeros((task.cutoff, len(columns)))
     current[columns, range(len(columns))] += 1
     before, total = -twice_scaled_generator(current) / 2, system.zeros(len(place))
-    weights = system.numbers(_bessel_weights(job))
-    for k in job.steps(len(weights)):
-        total += current[job.m, place] * weights[k]
+    weights = system.numbers(_bessel_weights(task))
+    for k in task.steps(len(weights)):
+        total += current[task.m, place] * weights[k]
         before, current = current, twice_scaled_generator(current) + before
     return total
 
 
-def ample_cutoff(job: Job) -> int:
+def ample_cutoff(task: Task) -> int:
     """Estimate a cutoff whose effect lies below the rounding.
 
     On the way from n to m the state reaches the amplitude (√m + √n + √ξ)/2. A margin w beyond that
     is visited, and left again, with a weight of about exp(−2w²).
     """
-    reach = float((np.sqrt(job.m) + np.sqrt(job.n)).max() + math.sqrt(job.xi)) / 2
-    margin = math.sqrt(job.arithmetic.bits * math.log(2) / 2) + 0.5
-    return math.ceil((max(reach, math.sqrt(job.levels)) + margin) ** 2)
+    reach = float((np.sqrt(task.m) + np.sqrt(task.n)).max() + math.sqrt(task.xi)) / 2
+    margin = math.sqrt(task.arithmetic.bits * math.log(2) / 2) + 0.5
+    return math.ceil((max(reach, math.sqrt(task.levels)) + margin) ** 2)
 
 
-def series_length(job: Job, cutoff: int) -> int:
+def series_length(task: Task, cutoff: int) -> int:
     """Count the terms, so that the first one dropped is far below any rounding error."""
-    radius = 2 * math.sqrt(float(job.xi) * cutoff)
+    radius = 2 * math.sqrt(float(task.xi) * cutoff)
 
     def log_bessel(order: int) -> float:  # Kapteyn's bound, for an order above the radius
         angle = math.acosh(order / radius)
         return order * (math.tanh(angle) - angle)
 
-    length = max(math.ceil(radius) + 1, int(job.gap.max()))
-    enough = log_bessel(length) - 2 * job.arithmetic.bits * math.log(2)
+    length = max(math.ceil(radius) + 1, int(task.gap.max()))
+    enough = log_bessel(length) - 2 * task.arithmetic.bits * math.log(2)
     while log_bessel(length) > enough:
         length += 1
     return length + 1
 
 
-def _bessel_weights(job: Job) -> list[Any]:
+def _bessel_weights(task: Task) -> list[Any]:
     """Return J_0, 2 J_1, 2 J_2, … by Miller's backward recurrence, with 64 bits to spare."""
-    with gmpy2_precision(job.arithmetic.bits + 64):
-        radius = 2 * gmpy2.sqrt(job.xi * job.cutoff)
+    with gmpy2_precision(task.arithmetic.bits + 64):
+        radius = 2 * gmpy2.sqrt(task.xi * task.cutoff)
         falling = [gmpy2.mpfr(0), gmpy2.mpfr(1)]
-        for order in range(series_length(job, job.cutoff), 0, -1):
+        for order in range(series_length(task, task.cutoff), 0, -1):
             falling.append(2 * order / radius * falling[-1] - falling[-2])
         weights = [falling[-1], *(2 * value for value in falling[-2:0:-1])]
         total = sum(weights[::2])

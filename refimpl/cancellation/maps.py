@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from refimpl.cancellation import trial
-from refimpl.cancellation.arithmetic import Arithmetic, Array, Precision, precision_text
-from refimpl.cancellation.display import tenths
-from refimpl.cancellation.job import Job
+from refimpl.cancellation.arithmetic import Arithmetic, Array, Precision, precision_text, tenths
+from refimpl.cancellation.task import Task
 from refimpl.cancellation.truth import Truth, as_xi, listed
 from refimpl.display import caption_of, html_table
 from refimpl.errors import InputError, LimitError
 from refimpl.files import PathLike
 from refimpl.limits import require_memory, whole_number
 from refimpl.problem import Real, RealLike
+from refimpl.problem.frames import data_frame
 from refimpl.progress import meter
 from refimpl.storage.delimited import save_rows
 
@@ -81,6 +81,11 @@ class LossMap:
         for m, n, xi, *counts, cause in every if worst is None else self.worst(worst):
             yield m, n, names[xi], *map(tenths, counts), cause
 
+    def to_pandas(self, *, exact: bool = False) -> Any:
+        """Return a pandas frame with a row for each point. `exact` keeps every digit."""
+        points = (self._point(*at)._asdict() for at in np.ndindex(self.lost.shape))
+        return data_frame(points, exact=exact)
+
     def save(self, path: PathLike) -> None:
         """Export every point as CSV."""
         save_rows(path, self.rows())
@@ -143,8 +148,8 @@ def loss_map(
             truth = Truth.of_square(
                 size, value, system.bits, lambda count: advance(_JUDGING * count)
             )
-            job = trial.job_for(truth, system, cutoff).reporting(advance, cost)
-            result = trial.run_trial(algorithm, job, truth)
+            task = trial.task_for(truth, system, cutoff).reporting(advance, cost)
+            result = trial.run_trial(algorithm, task, truth)
             lost[i].flat, cancelled[i].flat = result.lost, result.cancelled
             near_zero[i].flat, cause[i].flat = truth.near_zero(), result.cause
     for array in (lost, cancelled, near_zero, cause):
@@ -162,7 +167,7 @@ def _affordable_cost(
         numbers * (100 + system.bits / 8) + 100 * len(values) * size**2, "this map", remedy
     )
     m, n = np.indices((size, size)).reshape(2, -1)
-    cost = trial.cost(algorithm, Job(m, n, max(map(float, values)), system, cutoff))
+    cost = trial.cost(algorithm, Task(m, n, max(map(float, values)), system, cutoff))
     if cost > _BUDGET:
         raise LimitError(
             f"this map would take {cost:.1e} steps at one ξ, and the limit is {_BUDGET:.0e}: "

@@ -18,6 +18,7 @@ from refimpl.errors import InputError
 from refimpl.limits import MAX_DIGITS, MAX_MODES, whole_number
 from refimpl.methods import series
 from refimpl.problem import Problem, Series, require_problem
+from refimpl.problem.frames import data_frame
 from refimpl.problem.value import decimal_of, error_text, round_up
 from refimpl.progress import meter
 
@@ -62,6 +63,13 @@ class EndToEnd:
         yield "order", *(f"{precision} digits" for precision in self.errors), "truncation"
         for order, row in enumerate(zip(*self.errors.values(), self.truncation, strict=True), 1):
             yield order, *map(error_text, row)
+
+    def to_pandas(self, *, exact: bool = False) -> Any:
+        """Return a pandas frame with a row for each order. `exact` keeps every digit."""
+        header = next(self.rows())
+        errors = zip(*self.errors.values(), self.truncation, strict=True)
+        rows = (dict(zip(header, (k, *row), strict=True)) for k, row in enumerate(errors, 1))
+        return data_frame(rows, exact=exact)
 
     def __repr__(self) -> str:
         return (

@@ -18,13 +18,13 @@ import numpy as np
 from refimpl.cancellation import formulas
 from refimpl.cancellation.arithmetic import Arithmetic, Array
 from refimpl.cancellation.exponential import ample_cutoff, exponential, series_length
-from refimpl.cancellation.job import Job
+from refimpl.cancellation.task import Task
 from refimpl.cancellation.truth import Truth, log10
 from refimpl.errors import InputError
 from refimpl.limits import whole_number
 from refimpl.precision import gmpy2_precision
 
-_FUNCTIONS: dict[str, Callable[[Job], Array]] = {
+_FUNCTIONS: dict[str, Callable[[Task], Array]] = {
     "paper": formulas.paper,
     "laguerre": formulas.laguerre,
     "normalised": formulas.normalised,
@@ -70,33 +70,33 @@ def unavailable(algorithm: str, arithmetic: Arithmetic) -> str | None:
     return None
 
 
-def cost(algorithm: str, job: Job) -> float:
+def cost(algorithm: str, task: Task) -> float:
     """Estimate the work of a trial, its control included, in steps on short MPFR numbers."""
-    slowness = 1 + (job.arithmetic.bits / 1500) ** 1.6
+    slowness = 1 + (task.arithmetic.bits / 1500) ** 1.6
     if algorithm == "exponential":
-        cutoff = max(job.cutoff, ample_cutoff(job))
-        steps = series_length(job, cutoff) * cutoff * len(np.unique(job.n))
-        return float(steps / _HARDWARE_SPEED if job.arithmetic.hardware else steps * slowness)
+        cutoff = max(task.cutoff, ample_cutoff(task))
+        steps = series_length(task, cutoff) * cutoff * len(np.unique(task.n))
+        return float(steps / _HARDWARE_SPEED if task.arithmetic.hardware else steps * slowness)
     if algorithm == "ladder":
-        return float((job.m.max() + 1) * (job.n.max() + 1) * slowness)
+        return float((task.m.max() + 1) * (task.n.max() + 1) * slowness)
     if algorithm == "paper":
-        return float((job.low + 1).sum() / 2 * slowness)
-    return float(len(np.unique(job.gap)) * (job.low.max() + 1) * slowness)
+        return float((task.low + 1).sum() / 2 * slowness)
+    return float(len(np.unique(task.gap)) * (task.low.max() + 1) * slowness)
 
 
-def job_for(truth: Truth, arithmetic: Arithmetic, cutoff: int) -> Job:
-    """Return the job of computing what `truth` holds."""
-    return Job(truth.m, truth.n, truth.rounded_xi(arithmetic.bits), arithmetic, cutoff)
+def task_for(truth: Truth, arithmetic: Arithmetic, cutoff: int) -> Task:
+    """Return the task of computing what `truth` holds."""
+    return Task(truth.m, truth.n, truth.rounded_xi(arithmetic.bits), arithmetic, cutoff)
 
 
-def run_trial(algorithm: str, job: Job, truth: Truth) -> Trial:
+def run_trial(algorithm: str, task: Task, truth: Truth) -> Trial:
     """Run an algorithm and its control, and judge the result."""
-    system, truncates = job.arithmetic, algorithm == "exponential"
+    system, truncates = task.arithmetic, algorithm == "exponential"
     share = 1 / 2 if truncates else 1 / 10 if system.hardware else 1
-    value, out_of_range = _evaluate(algorithm, job.reporting(job.advance, share))
-    control, rest = value, job.reporting(job.advance, 1 - share)
-    if truncates and job.cutoff < ample_cutoff(job):
-        control, _ = _evaluate(algorithm, replace(rest, cutoff=ample_cutoff(job)))
+    value, out_of_range = _evaluate(algorithm, task.reporting(task.advance, share))
+    control, rest = value, task.reporting(task.advance, 1 - share)
+    if truncates and task.cutoff < ample_cutoff(task):
+        control, _ = _evaluate(algorithm, replace(rest, cutoff=ample_cutoff(task)))
     elif not truncates and system.hardware and out_of_range:
         control, _ = _evaluate(algorithm, replace(rest, arithmetic=system.unbounded()))
     else:
@@ -104,17 +104,17 @@ def run_trial(algorithm: str, job: Job, truth: Truth) -> Trial:
     return _judge(algorithm, system, truth, value, control)
 
 
-def _evaluate(algorithm: str, job: Job) -> tuple[Array, bool]:
+def _evaluate(algorithm: str, task: Task) -> tuple[Array, bool]:
     """Return the computed elements as MPFR numbers, and whether anything left the range."""
     position: Any = slice(None)
-    flipped = np.zeros(len(job.m), bool)
+    flipped = np.zeros(len(task.m), bool)
     if algorithm not in ("ladder", "exponential"):  # these compute m < n for themselves
-        keys, position = np.unique(job.low * job.levels + job.gap, return_inverse=True)
-        flipped = (job.m < job.n) & (job.gap % 2 == 1)
-        low, gap = divmod(keys, job.levels)
-        job = replace(job, m=low + gap, n=low)
-    with job.arithmetic.active() as raised:
-        value = job.arithmetic.unbounded().numbers(_FUNCTIONS[algorithm](job))[position]
+        keys, position = np.unique(task.low * task.levels + task.gap, return_inverse=True)
+        flipped = (task.m < task.n) & (task.gap % 2 == 1)
+        low, gap = divmod(keys, task.levels)
+        task = replace(task, m=low + gap, n=low)
+    with task.arithmetic.active() as raised:
+        value = task.arithmetic.unbounded().numbers(_FUNCTIONS[algorithm](task))[position]
         value[flipped] = -value[flipped]
         return value, bool(raised) or not all(map(gmpy2.is_finite, value))
 

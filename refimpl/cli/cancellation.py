@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Iterable, Sequence
@@ -11,10 +12,9 @@ import click
 import mpmath
 
 from refimpl import cancellation
-from refimpl.cancellation.arithmetic import precision_text
-from refimpl.cancellation.display import tenths
+from refimpl.cancellation.answers import ALPHAS, LEVELS
+from refimpl.cancellation.arithmetic import precision_text, tenths
 from refimpl.cancellation.propagation import FORMULAS, PRECISIONS
-from refimpl.cancellation.samples import ALPHAS, LEVELS
 from refimpl.cli.element import INDEX, IndexedCommand
 from refimpl.cli.options import digits_option, output_options, picture, problem_options, stack
 from refimpl.cli.output import columns, report, show
@@ -295,11 +295,13 @@ def audit(
         "floor": floor,
         "max_error": f"{result.max_error:.1e}",
         "failures": result.failures(),
+        "read": result.read and dataclasses.asdict(result.read),
         "worst": _records(worst_rows),
         "safe_region": _records(region),
     }
     headline = caption_of(result) + ("" if result else f" ({_tally(result.failures())})")
     region_text = columns([["-" if cell is None else cell for cell in row] for row in region])
+    headline += f"\n{columns(list(result.read.rows()))}" if result.read else ""
     text = f"{headline}\n\nWorst cases\n{columns(worst_rows)}\n\nSafe region\n{region_text}"
     rows = result.rows() if output or style == "csv" else worst_rows
     report(style, output, text=text, data=data, rows=rows)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -48,6 +47,42 @@ _convention_options = stack(
         show_default=True,
         help="Of B and of lengths. coherence: the coherence length and B_c2.",
     ),
+    click.option("--scale", default="1", metavar="S", help="Multiply the values by S."),
+)
+
+_layout_options = stack(
+    click.option(
+        "--variable",
+        metavar="NAME",
+        help="The column or array with the field: a name, a path, or sol.B in a struct. "
+        "A,B takes a real and an imaginary part.",
+    ),
+    click.option(
+        "--columns",
+        metavar="NAMES",
+        help="Name the columns, as in u,v,_,B or order,n1,n2,re, or say that they are a matrix.",
+    ),
+    click.option(
+        "--select",
+        multiple=True,
+        metavar="DIM=INDEX",
+        help="Take one slice of a dimension or a column, from 0 or back from -1; repeat for "
+        "each. START:STOP keeps a range, and RE,IM takes two slices as one complex field.",
+    ),
+    click.option("--shape", metavar="N1,N2", help="Fold a flat list, last index fastest."),
+    click.option("--ghost", type=int, default=0, metavar="N", help="Drop N layers from each side."),
+    click.option("--dimensions", metavar="NAMES", help="Name an array's dimensions, as in y,x."),
+    click.option(
+        "--border",
+        metavar="column,row|row,column|row,row",
+        help="Where around a matrix its x and its y stand.",
+    ),
+    click.option(
+        "--imaginary",
+        multiple=True,
+        metavar="FILE",
+        help="Take the imaginary part from a second file; repeat for each resolution.",
+    ),
 )
 
 
@@ -62,7 +97,7 @@ def _map_file(context: click.Context, parameter: click.Parameter, path: str | No
 @click.option(
     "--field",
     metavar="NAME",
-    help="B, phi2, absphi, phi (complex, in any gauge), h, u (Taubes' function) or series. "
+    help="B, phi2, absphi, phi (complex, in any gauge), h, log_phi2 (Taubes' u) or series. "
     "[default: the one that the file names]",
 )
 @click.option(
@@ -79,12 +114,7 @@ def _map_file(context: click.Context, parameter: click.Parameter, path: str | No
     help="With several files, fail unless the error falls at this order.",
 )
 @_convention_options
-@click.option(
-    "--columns",
-    metavar="NAMES",
-    help="Name the columns, as in u,v,B or order,n1,n2,re, or say that they are a matrix.",
-)
-@click.option("--variable", metavar="NAME", help="The column or array that holds the field.")
+@_layout_options
 @click.option(
     "--diagnose/--no-diagnose", default=True, help="After a failure, try the other conventions."
 )
@@ -98,6 +128,7 @@ def _map_file(context: click.Context, parameter: click.Parameter, path: str | No
 def command(
     files: tuple[str, ...],
     problem: Problem,
+    imaginary: tuple[str, ...],
     error_map: str | None,
     style: str,
     output: str | None,
@@ -105,12 +136,13 @@ def command(
 ) -> None:
     """Compare a field, or a table of series coefficients, with the reference.
 
-    FILE is text, .npy, .npz, .mat or HDF5, or - for standard input. It holds a matrix, with row i
-    at u = i/N1 and column j at v = j/N2; or the columns u, v and the field's name; or the columns
-    order,n1,n2,re,im or order,A. Several files are one field at several resolutions: they give the
-    order of convergence, and the finest must meet the tolerance.
+    FILE is text, .npy, .npz, .mat, HDF5, netCDF or a mesh, or - for standard input. It holds a
+    matrix, with row i at u = i/N1 and column j at v = j/N2; or values with coordinates; or the
+    columns order,n1,n2,re,im or order,A. One of our own exports needs no problem or epsilon.
+    Several files are one field at several resolutions: they give the order of convergence, and the
+    finest must meet the tolerance.
 
-    The exit status is 1 if the check fails. The report then says which conventions would match.
+    The exit status is 1 if the check fails. The report then says which options would match.
 
     \b
     Examples:
@@ -119,8 +151,9 @@ def command(
     """
     from refimpl.compare import FieldCheck, check
 
-    _require_distinct(files, [path for path in (output, error_map) if path is not None])
-    result = check(list(files), problem, progress=True, **options)
+    is_stated = _states_a_problem({*options, "files", "imaginary", "error_map", "style", "output"})
+    options |= {"imaginary": list(imaginary) or None, "progress": True}
+    result = check(list(files), problem if is_stated else None, **options)
     if error_map is not None and not isinstance(result, FieldCheck):
         raise InputError("coefficients have no error map: leave out --error-map")
     report(style, output, text=str(result), data=result.to_dict(), rows=_rows(result))
@@ -129,14 +162,11 @@ def command(
     click.get_current_context().exit(0 if result.passed else 1)
 
 
-def _require_distinct(inputs: tuple[str, ...], outputs: list[str]) -> None:
-    taken = set(map(os.path.realpath, inputs))
-    for path in outputs:
-        if os.path.realpath(path) in taken:
-            raise InputError(
-                f"{path} is named twice, and would be overwritten: choose another name"
-            )
-        taken.add(os.path.realpath(path))
+def _states_a_problem(own: Collection[str]) -> bool:
+    """Say whether any option was typed, other than those that reach the command by their name."""
+    context = click.get_current_context()
+    sources = (context.get_parameter_source(name) for name in context.params if name not in own)
+    return any(source is not click.core.ParameterSource.DEFAULT for source in sources)
 
 
 def _rows(result: Check) -> Iterator[list[Any]]:

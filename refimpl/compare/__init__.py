@@ -1,7 +1,7 @@
 """Judging someone else's numbers: how wrong they are, where, and why. See docs/checking.md."""
 
 from refimpl.compare.entry import check
-from refimpl.compare.results import (
+from refimpl.compare.reports import (
     Check,
     FieldCheck,
     Match,
@@ -10,8 +10,10 @@ from refimpl.compare.results import (
     SeriesCheck,
     WorstPoint,
 )
+from refimpl.readers import Account
 
 __all__ = [
+    "Account",
     "Check",
     "FieldCheck",
     "Match",

@@ -7,11 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from refimpl.compare.samples import Contents
 from refimpl.errors import InputError, LimitError
 from refimpl.limits import MAX_MODES, MAX_ORDER
 from refimpl.problem import Mode
-from refimpl.readers import Arrays, Table
+from refimpl.readers import Account, Contents, Table
+from refimpl.readers.account import account_of, imaginary_column
 
 Exact = tuple[Fraction, Fraction]
 
@@ -21,7 +21,7 @@ ORDER = ("order", "k")
 _FIRST_NORM = (Fraction(1), Fraction(0))
 _KIND = ("quantity",)
 _A = ("A", "Ak")
-_REAL = ("re", "real", "re h", "h re", "h real", "h", "value", "coefficient")
+_REAL = ("re", "real", "re h", "h re", "h real", "real part", "h", "value", "coefficient")
 _IMAGINARY = ("im", "imag", "im h", "h im", "h imag", "imaginary")
 NAMES = (*ORDER, *_KIND, "n1", "n2", *_A, *_REAL, *_IMAGINARY, "error", "bound")
 
@@ -46,14 +46,14 @@ def holds_series(contents: Contents) -> bool:
     return has_order and not contents.has("v", "y")
 
 
-def find_coefficients(contents: Contents) -> tuple[list[Coefficient], int]:
-    """Return the coefficients, and the most significant digits that any was given."""
+def find_coefficients(contents: Contents) -> tuple[list[Coefficient], int, Account]:
+    """Return the coefficients, the most significant digits of any, and what was read."""
     if not holds_series(contents):
         raise InputError(
             f"{contents.name} is no table of coefficients: give it the header order,n1,n2,re,im "
             "or order,A, or name its columns with --columns"
         )
-    table = contents if isinstance(contents, Table) else _as_table(contents)
+    table = contents.table(*ORDER)
     if len(table) > MAX_COEFFICIENTS:
         raise LimitError(f"{table.name} is past {MAX_COEFFICIENTS:,} rows: keep fewer modes")
     has_modes = table.has("n1", "n2")
@@ -69,8 +69,18 @@ def find_coefficients(contents: Contents) -> tuple[list[Coefficient], int]:
     else:
         parts = [(table, (*_A, "value"), False)]
     parts = [part for part in parts if len(part[0])]
-    found = [coefficient for part in parts for coefficient in _read(*part)]
-    return _with_norms(found), max(rows.digits(*names) for rows, names, _ in parts)
+    labels = [names for names in (ORDER, _KIND, ("n1",), ("n2",)) if table.has(*names)]
+    keys = [table.position(*names) for names in labels]
+    reals = [table.position(*names) for _, names, _ in parts]
+    found, values = [], set(reals)
+    for (rows, _, has_modes), real in zip(parts, reals, strict=True):
+        is_alone = has_modes or len(set(reals)) == 1  # beside h, a bare "im" is not A's
+        stems = ("h" if has_modes else "A", *("", "value") * is_alone)
+        imag = imaginary_column(rows, real, [*keys, *reals], stems)
+        found += _read(rows, real, imag, has_modes)
+        values |= set() if imag is None else {imag}
+    digits = max(rows.digits(*names) for rows, names, _ in parts)
+    return _with_norms(found), digits, account_of(table, values, keys)
 
 
 def _with_norms(found: list[Coefficient]) -> list[Coefficient]:
@@ -83,15 +93,15 @@ def _with_norms(found: list[Coefficient]) -> list[Coefficient]:
     return [replace(c, mode=None) if c.mode == (0, 0) else c for c in found]
 
 
-def _read(table: Table, names: tuple[str, ...], has_modes: bool) -> list[Coefficient]:
+def _read(table: Table, real: int, imag: int | None, has_modes: bool) -> list[Coefficient]:
     orders = _within(table, ORDER, 0, MAX_ORDER)
-    values = table.complexes(*names)
+    values = table.complexes(real)
     modes: list[Mode | None] = [None] * len(table)
     if has_modes:
         n1, n2 = (_within(table, (name,), -MAX_MODES, MAX_MODES) for name in ("n1", "n2"))
         modes = list(zip(n1, n2, strict=True))
-    if has_modes and table.has(*_IMAGINARY):
-        pairs = zip(values, table.fractions(*_IMAGINARY), strict=True)
+    if imag is not None:
+        pairs = zip(values, table.fractions(imag), strict=True)
         values = [(re, im + more) for (re, im), more in pairs]
     places = (f"{table.row_word} {line}" for line in table.lines)
     return [Coefficient(*row) for row in zip(orders, modes, values, places, strict=True)]
@@ -103,8 +113,3 @@ def _within(table: Table, names: tuple[str, ...], least: int, most: int) -> list
         if not least <= number <= most:
             raise InputError(f"{table.where(row)}: {names[0]} must be from {least} to {most}")
     return numbers
-
-
-def _as_table(arrays: Arrays) -> Table:
-    groups = (ORDER, ("n1",), ("n2",), _A, _REAL, _IMAGINARY)
-    return arrays.table([arrays.position(*names) for names in groups if arrays.has(*names)])

@@ -11,16 +11,16 @@ from fractions import Fraction
 
 from flint import acb
 
-from refimpl.compare import figures
+from refimpl.compare import shown_digits
 from refimpl.compare.coefficient_tables import Coefficient, Exact, find_coefficients
 from refimpl.compare.conventions import CENTRE, NO_SHIFT, Conventions, as_options
-from refimpl.compare.results import Match, OrderError, SeriesCheck
-from refimpl.compare.samples import Contents
+from refimpl.compare.reports import Match, OrderError, SeriesCheck
 from refimpl.errors import InputError
 from refimpl.methods import series
 from refimpl.precision import bits_for, to_fraction, working_precision
 from refimpl.problem import Mode, Pair, Problem, Series
 from refimpl.problem.value import decimals_within, round_up
+from refimpl.readers import Contents
 
 _GUARD_DIGITS = 4
 _ROOT_BITS = 64
@@ -41,11 +41,11 @@ def check_coefficients(
     changes = conventions.changes()
     if extra := {k: v for k, v in changes.items() if k not in ("transposed", "origin")}:
         raise InputError(f"{as_options(extra)} has no meaning for coefficients: leave it out")
-    given, digits = find_coefficients(contents)
+    given, digits, account = find_coefficients(contents)
     reference = series(
         problem,
         max(1, *(coefficient.order for coefficient in given)),
-        figures.reference_digits(tolerance, digits) + _GUARD_DIGITS,
+        shown_digits.reference_digits(tolerance, digits) + _GUARD_DIGITS,
         modes=max(1, *(abs(n) for coefficient in given for n in coefficient.mode or (0,))),
         progress=progress,
     )
@@ -58,15 +58,16 @@ def check_coefficients(
         passed=not missed,
         source=contents.name,
         problem=problem,
-        tolerance=figures.rounded(tolerance, 10),
-        max_error=figures.supported(errors[worst], slack),
-        rms_error=figures.supported(figures.root_mean_square(errors), slack),
+        tolerance=shown_digits.rounded(tolerance, 10),
+        max_error=shown_digits.supported(errors[worst], slack),
+        rms_error=shown_digits.supported(shown_digits.root_mean_square(errors), slack),
         correct_digits=decimals_within(errors[worst] + slack),
         reference_error=round_up(slack),
         bound=reference.bound,
         conventions=changes,
         matches=(),
         notes=(),
+        read=account,
         coefficients=len(given),
         missed=missed,
         worst=f"order {given[worst].order}, {given[worst]}",
@@ -123,7 +124,7 @@ def _by_order(
         yield OrderError(
             order=order,
             coefficients=len(rows),
-            max_error=figures.supported(errors[worst], slack),
+            max_error=shown_digits.supported(errors[worst], slack),
             correct_digits=decimals_within(error),
             significant_digits=decimals_within(error / largest) if largest else 0,
             worst=str(given[worst]),
@@ -177,7 +178,8 @@ def _hints(
     for words, factors in slips.items():
         error = _error_within(reference, scaled(*factors), conventions, goal)
         if error is not None:
-            yield f"It matches to {figures.short(error + Fraction(reference.max_error))} {words}."
+            ceiling = shown_digits.short(error + Fraction(reference.max_error))
+            yield f"It matches to {ceiling} {words}."
             return
     if any(value[1] for value in expected) and not any(c.value[1] for c in given):
         yield "The table has no imaginary parts, but this problem's coefficients are complex."

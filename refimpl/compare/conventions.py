@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import shlex
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
@@ -25,6 +26,7 @@ UNITS = {
 }
 
 NO_SHIFT = (Real(0), Real(0))
+UNSCALED = Real(1)
 CENTRE = (Real("1/2"), Real("1/2"))
 
 _SWITCHES = {
@@ -32,6 +34,15 @@ _SWITCHES = {
     "endpoint": ("with a repeated end point", "without a repeated end point"),
     "cell_centres": ("at cell centres", "at cell corners"),
     "physical": ("with physical x and y", "with coordinates as fractions of the periods"),
+}
+_PHRASES = {
+    "field": "as the field {}",
+    "columns": "as a table of {}",
+    "variable": "with the values in {}",
+    "shape": "when folded to the shape {}",
+    "ghost": "without ghost cells, {} deep",
+    "dimensions": "with the dimensions {}",
+    "scale": "when multiplied by {}",
 }
 
 
@@ -46,6 +57,7 @@ class Conventions:
     flux_sign: int = 1
     physical: bool = False
     units: str = "paper"
+    scale: Real = UNSCALED
 
     def __post_init__(self) -> None:
         for name in _SWITCHES:
@@ -57,6 +69,8 @@ class Conventions:
             raise InputError(f"the sign of the flux must be 1 or -1, not {self.flux_sign!r}")
         if not isinstance(self.units, str) or self.units not in UNITS:
             raise InputError(f"there are no units {self.units!r}: choose from {', '.join(UNITS)}")
+        if not 1e-60 <= abs(float(self.scale)) <= 1e60:
+            raise InputError(f"the size of the scale must be from 1e-60 to 1e60, not {self.scale}")
 
     @property
     def field_scale(self) -> float:
@@ -70,6 +84,8 @@ class Conventions:
         changed = {name: value for name, value in mine.items() if value != getattr(base, name)}
         if "origin" in changed:
             changed["origin"] = f"{self.origin[0]},{self.origin[1]}"
+        if "scale" in changed:
+            changed["scale"] = str(self.scale)
         return changed
 
 
@@ -92,7 +108,23 @@ def _phrase(name: str, value: Any) -> str:
         return f"with {'positive' if value > 0 else 'negative'} flux"
     if name == "units":
         return f"in {UNITS[value].label}"
-    return f"as the field {value}" if name == "field" else f"as a table of {value}"
+    if name == "select":
+        return " and ".join(_selected(*item) for item in value.items())
+    if name == "border":
+        return "with x and y in its first " + (
+            "two rows" if value == "row,row" else value.replace(",", " and ")
+        )
+    if name == "columns" and value == "matrix":
+        return "as a matrix"
+    return _PHRASES[name].format(value)
+
+
+def _selected(dimension: str, pick: object) -> str:
+    if "," in str(pick):
+        return f"with Re and Im at {dimension} = {pick}"
+    if ":" in str(pick):
+        return f"without the {'first' if pick == '1:' else 'last'} entry along {dimension}"
+    return f"at index {pick} of {dimension}"
 
 
 def as_options(keywords: dict[str, Any]) -> str:
@@ -102,6 +134,12 @@ def as_options(keywords: dict[str, Any]) -> str:
     '--origin 0.5,0.5, without --transposed'
     """
     flags = {"--" + name.replace("_", "-"): value for name, value in keywords.items()}
-    added = [flag if v is True else f"{flag} {v}" for flag, v in flags.items() if v is not False]
+    picks = flags.pop("--select", {})
+    added = [f"--select {shlex.quote(f'{name}={pick}')}" for name, pick in picks.items()]
+    added += [
+        flag if value is True else f"{flag} {shlex.quote(str(value))}"
+        for flag, value in flags.items()
+        if value is not False
+    ]
     dropped = [f"without {flag}" for flag, value in flags.items() if value is False]
     return ", ".join(filter(None, [" ".join(added), *dropped]))

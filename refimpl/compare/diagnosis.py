@@ -1,7 +1,8 @@
-"""Finding the conventions under which failed data would match.
+"""Finding the options under which failed data would match.
 
-Every reading of the values is turned into |φ|² or h, and set against every placement of a few
-hundred of the points. A shift of the origin is also fitted freely, since a solver on a torus may
+Each layout that the data could have is read as each field, turned into |φ|² or h, and set against
+every placement of a few hundred of its points. If nothing fits, a constant factor and a shift of
+the origin are fitted too, alone and together: units are arbitrary, and a solver on a torus may
 leave its vortices anywhere. What looks best is then measured on all the points.
 """
 
@@ -10,22 +11,24 @@ from __future__ import annotations
 import itertools
 import math
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from refimpl.compare import placement
+from refimpl.compare import fitting, placement
 from refimpl.compare.conventions import CENTRE, NO_SHIFT, UNITS, Conventions
+from refimpl.compare.layout import Keywords
 from refimpl.compare.measurement import Measurement, measure
 from refimpl.compare.placement import Reals
-from refimpl.compare.quantities import QUANTITIES
 from refimpl.compare.reference import Reference
-from refimpl.compare.results import Match
-from refimpl.compare.samples import Samples, as_list
-from refimpl.compare.shift import fit_shift
+from refimpl.compare.reports import Match
+from refimpl.compare.roles import QUANTITIES
+from refimpl.compare.samples import Samples
+from refimpl.compare.submission import Reading
+from refimpl.errors import LimitError
+from refimpl.limits import MAX_COORDINATE
 from refimpl.problem import Real
 from refimpl.problem.value import round_up
 
@@ -33,100 +36,197 @@ _SAMPLED = 256
 _FEWEST_FOR_A_FIT = 12
 _MOST_MATCHES = 2
 _MOST_MEASURED = 6
+_MOST_SEARCHED = 400
+_MOST_POLISHED = 8
 _NOISE = 1e-13
 
 #: A match must cut the error by this factor, and to this part of the field's own range.
 IMPROVEMENT = 4
 _PART_OF_RANGE = 0.1
+# A fitted factor absorbs some of any smooth error, so it must do better.
+_IMPROVEMENT_BY_A_FACTOR = 10
 
 
 @dataclass(frozen=True, eq=False)
 class _Trial:
-    """A reading of the data: as |φ|² or h (the `base`), at the sampled points."""
+    """One reading of the data, at the sampled `points`, where its `base` should be `expected`."""
 
     samples: Samples
     conventions: Conventions
-    keywords: dict[str, Any]
-    base: str
+    layout: Keywords
     values: Reals
     points: tuple[Reals, Reals]
+    expected: Reals
     error: float = math.inf
-    fitted: bool = False
+    fits: int = 0
 
     @property
-    def complexity(self) -> float:
-        """A fitted origin explains too easily, so it counts for more than two switches."""
-        return len(self.keywords) + 1.5 * self.fitted
+    def base(self) -> str:
+        return "h" if self.samples.quantity.name == "h" else "phi2"
+
+    def converted(self, scale: float) -> Reals:
+        """Return the values, times a factor, as |φ|² or h."""
+        name = self.samples.quantity.name
+        with np.errstate(over="ignore"):
+            values = np.clip(self.values * scale, -1e6, 1e6)
+        if name == "u":
+            return np.exp(np.minimum(values, 10))
+        if name == "B":
+            return 1 - 2 * values / self.conventions.field_scale
+        return (
+            values
+            if name in ("h", "phi2")
+            else values * abs(values)
+            if name == "absphi"
+            else values**2
+        )
+
+    def as_field(self, base: Reals) -> Reals:
+        """Undo `converted`."""
+        name = self.samples.quantity.name
+        if name == "u":
+            return np.log(np.maximum(base, 1e-300))
+        if name == "B":
+            return (1 - base) / 2 * self.conventions.field_scale
+        return base if name in ("h", "phi2") else np.sqrt(abs(base))
+
+    def measured(self) -> _Trial:
+        error = abs(self.converted(float(self.conventions.scale)) - self.expected).max()
+        return replace(self, error=float(error))
 
 
-def find_matches(reference: Reference, failed: Measurement, tolerance: Fraction) -> list[Match]:
-    """Return the simplest changes of convention that would explain the failure."""
-    trials = list(_trials(reference, failed.samples, failed.conventions))
-    baseline = min(trial.error for trial in trials if not trial.keywords)
-    if failed.winds_wrongly:
-        baseline = math.inf
+def find_matches(
+    reference: Reference,
+    failed: Measurement | None,
+    others: Iterable[Reading],
+    asked: Conventions,
+    tolerance: Fraction,
+) -> list[Match]:
+    """Return the simplest changes that would explain a failure, or resolve a refusal.
+
+    `others` are the further layouts to try. After a refusal there is no `failed` measurement.
+    """
+
+    def keywords(trial: _Trial) -> Keywords:
+        return trial.layout | trial.conventions.changes(asked)
+
+    def complexity(trial: _Trial) -> float:
+        """A fitted number explains too easily, so it counts for more than two switches.
+
+        Using coordinates that the file holds goes before any other single change, and taking
+        back an option goes after.
+        """
+        changes = keywords(trial)
+        is_retracted = any(value is False for value in changes.values())
+        return (
+            len(changes)
+            + 1.5 * trial.fits
+            + 0.5 * is_retracted
+            - 0.25 * (changes.get("physical") is True)
+        )
+
+    trials = [] if failed is None else list(_trials(reference, (failed.samples, {}), asked))
+    unchanged = [trial.error for trial in trials if not keywords(trial)]
+    baseline = math.inf if failed is None or failed.winds_wrongly else min(unchanged)
     if baseline <= IMPROVEMENT * _NOISE:
         return []
-    best = min(trial.error for trial in trials)
-    if best > min(baseline / IMPROVEMENT, _NOISE) and failed.samples.size >= _FEWEST_FOR_A_FIT:
-        trials += _fitted(reference, trials, failed)
-    best = min(trial.error for trial in trials)
-    goal = min(baseline / IMPROVEMENT, 2 * best + _NOISE)
+    enough = max(_NOISE, min(float(tolerance), baseline / IMPROVEMENT) / IMPROVEMENT)
+    is_placed_otherwise = failed is not None and failed.samples.physical is not None
+    for reading in others if is_placed_otherwise or _best(trials) > enough else ():
+        trials += _trials(reference, reading, asked)
+        if _best(trials) <= enough:
+            break
+    large = [trial for trial in trials if trial.samples.size >= _FEWEST_FOR_A_FIT]
+    for fit, factor in (
+        (_moved, 1),
+        (_scaled, _IMPROVEMENT_BY_A_FACTOR),
+        (_scaled_and_moved, _IMPROVEMENT_BY_A_FACTOR),
+    ):
+        if (best := _best(trials)) > enough:
+            is_near = best <= _PART_OF_RANGE * reference.span("phi2")
+            goal = best / (factor if is_near else 1)
+            trials += [trial for trial in fit(reference, large, asked) if trial.error <= goal]
+    goal = min(baseline / IMPROVEMENT, max(2 * _best(trials) + _NOISE, enough))
     promising = [
         trial
         for trial in trials
-        if trial.keywords and trial.error <= min(goal, _PART_OF_RANGE * reference.span(trial.base))
+        if trial.error <= min(goal, _PART_OF_RANGE * reference.span(trial.base)) and keywords(trial)
     ]
-    matches: list[Match] = []
-    simplest = math.inf
-    for trial in sorted(promising, key=lambda t: (t.complexity, t.error))[:_MOST_MEASURED]:
-        if trial.complexity > simplest or len(matches) == _MOST_MATCHES:
+    found: list[tuple[bool, float, Match]] = []
+    for trial in sorted(promising, key=lambda t: (complexity(t), t.error))[:_MOST_MEASURED]:
+        passing = [rank for misses, rank, _ in found if not misses]
+        if len(passing) == _MOST_MATCHES or (passing and complexity(trial) > passing[0]):
+            break
+        if found and trial.error > IMPROVEMENT * tolerance and complexity(trial) > found[0][1]:
             break
         if (error := _confirmed(reference, trial, failed, tolerance)) is not None:
-            matches.append(Match(trial.keywords, round_up(error)))
-            simplest = trial.complexity
-    return matches
+            match = Match(keywords(trial), round_up(error))
+            found += [(error > tolerance, complexity(trial), match)] * all(
+                match != f[2] for f in found
+            )
+    found.sort(key=operator.itemgetter(0, 1))
+    return [match for *rank, match in found if rank == list(found[0][:2])][:_MOST_MATCHES]
+
+
+def _best(trials: list[_Trial]) -> float:
+    return min((trial.error for trial in trials), default=math.inf)
 
 
 def _confirmed(
-    reference: Reference, trial: _Trial, failed: Measurement, tolerance: Fraction
+    reference: Reference, trial: _Trial, failed: Measurement | None, tolerance: Fraction
 ) -> Fraction | None:
-    measured = measure(reference, trial.samples, trial.conventions)
+    try:
+        measured = measure(reference, trial.samples, trial.conventions)
+    except LimitError:
+        return None
     error = measured.ceiling
+    if trial.samples.stray * abs(float(trial.conventions.scale)) > tolerance:
+        return None
+    if (
+        failed is None
+        or failed.winds_wrongly
+        or "scale" in trial.conventions.changes(failed.conventions)
+    ):
+        is_better = error <= np.ptp(measured.expected) * _PART_OF_RANGE
+    else:
+        is_better = IMPROVEMENT * error <= failed.max_error
     # Among many trials, one is bound to come near a handful of points.
-    is_better = failed.samples.size >= _FEWEST_FOR_A_FIT and (
-        failed.winds_wrongly or IMPROVEMENT * error <= failed.max_error
-    )
+    is_better &= trial.samples.size >= _FEWEST_FOR_A_FIT
     is_good = error <= max(tolerance, Fraction(_NOISE))
     return error if (is_better or is_good) and not measured.winds_wrongly else None
 
 
-def _trials(reference: Reference, given: Samples, asked: Conventions) -> Iterator[_Trial]:
-    layouts: list[tuple[Samples, dict[str, Any]]] = [(given, {})]
-    is_narrow = given.coordinates is None and given.values.shape[1] == 3
-    if is_narrow and np.isfinite(given.values.doubles).all():
-        layouts.append((as_list(given), {"columns": f"u,v,{given.quantity.name}"}))
-    for samples, layout in layouts:
-        chosen = np.random.default_rng(0).choice(samples.size, min(samples.size, _SAMPLED), False)
-        index = np.unravel_index(chosen, samples.values.shape)
-        picked = samples.values.arranged(operator.itemgetter(index))
+def _trials(reference: Reference, reading: Reading, asked: Conventions) -> Iterator[_Trial]:
+    """Yield a layout in each placement. Only the user's own is also read as the other fields."""
+    samples, changes = reading
+    layout = {name: value for name, value in changes.items() if name != "physical"}
+    chosen = np.random.default_rng(0).choice(samples.size, min(samples.size, _SAMPLED), False)
+    index = np.unravel_index(chosen, samples.values.shape)
+    picked = samples.values.arranged(operator.itemgetter(index))
+    with np.errstate(over="ignore"):
         values = np.hypot(picked.doubles, picked.imag.doubles) if picked.imag else picked.doubles
-        for placed in _placements(samples, asked):
-            every = placement.points(samples, placed, reference.periods)
-            u, v = (np.broadcast_to(axis, samples.values.shape)[index] for axis in every)
-            expected = {base: reference.sample(base, u, v) for base in ("phi2", "h")}
-            for name, conventions in _readings(samples, placed, asked):
-                base, converted = _converted(values, name, conventions)
-                field = {} if name == samples.quantity.name else {"field": name}
-                yield _Trial(
-                    replace(samples, quantity=QUANTITIES[name]),
-                    conventions,
-                    layout | field | conventions.changes(asked),
-                    base,
-                    converted,
-                    (u, v),
-                    error=float(abs(converted - expected[base]).max()),
-                )
+    few = samples
+    if samples.coordinates is not None:
+        first, second = (axis.arranged(operator.itemgetter(index)) for axis in samples.coordinates)
+        few = replace(samples, values=picked, coordinates=(first, second))
+    given = samples.quantity.name
+    names = [given] if layout or samples.values.imag else list(QUANTITIES)
+    names = [n for n in names if n == given or (n != "phi" and {n, given} != {"phi", "absphi"})]
+    for placed in _placements(samples, asked):
+        with np.errstate(over="ignore", invalid="ignore"):
+            u, v = placement.points(few, placed, reference.periods)
+        if few is samples:
+            u, v = (np.broadcast_to(axis, samples.values.shape)[index] for axis in (u, v))
+        if not max(abs(u).max(), abs(v).max()) < MAX_COORDINATE:
+            continue
+        bases = {"h" if name == "h" else "phi2" for name in names}
+        expected = {base: reference.sample(base, u, v) for base in bases}
+        for name in names:
+            field = {} if name == given else {"field": name}
+            read = replace(samples, quantity=QUANTITIES[name])
+            truth = expected["h" if name == "h" else "phi2"]
+            for conventions in _signs_and_units(name, placed):
+                yield _Trial(read, conventions, layout | field, values, (u, v), truth).measured()
 
 
 def _placements(samples: Samples, asked: Conventions) -> Iterator[Conventions]:
@@ -136,57 +236,118 @@ def _placements(samples: Samples, asked: Conventions) -> Iterator[Conventions]:
         kinds += [replace(plain, endpoint=True)] * (min(samples.values.shape) > 1)
     else:
         kinds = [plain, *(replace(plain, physical=True, units=units) for units in UNITS)]
+    kinds = [kind for kind in kinds if samples.physical in (None, kind.physical)]
     origins = dict.fromkeys((asked.origin, NO_SHIFT, CENTRE))
     for kind, transposed, origin in itertools.product(kinds, (False, True), origins):
         yield replace(kind, transposed=transposed, origin=origin)
 
 
-def _readings(
-    samples: Samples, placed: Conventions, asked: Conventions
-) -> Iterator[tuple[str, Conventions]]:
-    """Yield each field that the values could be, with its sign and its units."""
-    given = samples.quantity.name
-    for name in ["phi"] if samples.values.imag else QUANTITIES:
-        if name != given and ({name, given} == {"phi", "absphi"} or name == "phi"):
-            continue
-        signs = (1, -1) if name in ("B", "phi") else (asked.flux_sign,)
-        systems = UNITS if name == "B" and not placed.physical else (placed.units,)
-        for sign, units in itertools.product(signs, systems):
-            yield name, replace(placed, flux_sign=sign, units=units)
+def _signs_and_units(name: str, placed: Conventions) -> Iterator[Conventions]:
+    signs = (1, -1) if name in ("B", "phi") else (placed.flux_sign,)
+    systems = UNITS if name == "B" and not placed.physical else (placed.units,)
+    for sign, units in itertools.product(signs, systems):
+        yield replace(placed, flux_sign=sign, units=units)
 
 
-def _converted(values: Reals, name: str, conventions: Conventions) -> tuple[str, Reals]:
-    if name == "u":
-        return "phi2", np.exp(np.minimum(values, 10))
-    values = np.clip(values, -1e6, 1e6)
-    if name == "B":
-        return "phi2", 1 - 2 * values / conventions.field_scale
-    return ("h", values) if name == "h" else ("phi2", values if name == "phi2" else values**2)
+def _is_plain(trial: _Trial, asked: Conventions) -> bool:
+    """Leave out the signs and units of B, which a factor would only cancel."""
+    conventions = trial.conventions
+    has_units = conventions.units != asked.units and not conventions.physical
+    return trial.samples.quantity.name != "B" or not (
+        has_units or conventions.flux_sign != asked.flux_sign
+    )
 
 
-def _fitted(reference: Reference, trials: list[_Trial], failed: Measurement) -> list[_Trial]:
+def _with_scale(trial: _Trial, scale: float) -> _Trial | None:
+    """Return the trial with the shortest decimal that does as well as the fitted factor."""
+    if not 1e-59 < abs(scale) < 1e59:
+        return None
+
+    def error(factor: float) -> float:
+        return float(abs(trial.converted(factor) - trial.expected).max())
+
+    text = fitting.shortest_decimal(scale, error)
+    scaled = replace(trial, conventions=replace(trial.conventions, scale=Real(text)))
+    return replace(scaled, fits=trial.fits + 1).measured()
+
+
+def _scaled(reference: Reference, trials: list[_Trial], asked: Conventions) -> Iterator[_Trial]:
+    """Fit a factor to each reading, where it stands."""
+    for trial in (trial for trial in trials if _is_plain(trial, asked)):
+        scale = fitting.best_factor(trial.values, trial.as_field(trial.expected))
+        error = abs(trial.converted(scale) - trial.expected).max() if scale else math.inf
+        if error <= _PART_OF_RANGE * reference.span(trial.base):
+            yield from filter(None, [_with_scale(trial, scale)])
+
+
+def _moved(reference: Reference, trials: list[_Trial], asked: Conventions) -> Iterator[_Trial]:
     """Fit an origin to each reading whose values have about the right range."""
-    found, asked = [], failed.conventions
-    steps = placement.resolution(failed.u, failed.v, failed.samples.size)
-    for trial in trials:
+    starts = [(trial, float(asked.scale)) for trial in trials if _is_distinct(trial, asked)]
+    return _fit_origins(reference, starts, asked, is_scaled=False)
+
+
+def _scaled_and_moved(
+    reference: Reference, trials: list[_Trial], asked: Conventions
+) -> Iterator[_Trial]:
+    """Fit both, starting from the ratio of the mean sizes, which no shift changes."""
+    starts = []
+    for trial in (t for t in trials if _is_distinct(t, asked) and _is_plain(t, asked)):
+        size = fitting.ratio_of_sizes(trial.as_field(reference.overview(trial.base)), trial.values)
+        starts += [(trial, size), (trial, -size)] * bool(size)
+    return _fit_origins(reference, starts, asked, is_scaled=True)
+
+
+def _is_distinct(trial: _Trial, asked: Conventions) -> bool:
+    """Leave out the placements that differ from another by a shift, as cell centres do."""
+    conventions = trial.conventions
+    centres = asked.cell_centres and not conventions.endpoint and trial.samples.coordinates is None
+    return conventions.cell_centres == centres and conventions.origin == asked.origin
+
+
+def _fit_origins(
+    reference: Reference, starts: list[tuple[_Trial, float]], asked: Conventions, *, is_scaled: bool
+) -> Iterator[_Trial]:
+    searched: list[tuple[float, _Trial, float, Reals]] = []
+    for trial, scale in starts:
         low, high = reference.extremes(trial.base)
-        margin = _PART_OF_RANGE * (high - low)
-        inside = low - margin <= trial.values.min() and trial.values.max() <= high + margin
-        # Cell centres are a shift too.
-        is_distinct = trial.conventions.cell_centres == (
-            asked.cell_centres and not trial.conventions.endpoint
-        )
-        if not (inside and is_distinct and trial.conventions.origin == asked.origin):
-            continue
-        u, v = (axis - float(at) for axis, at in zip(trial.points, asked.origin, strict=True))
-        fit = fit_shift(
-            reference, trial.base, (u, v), trial.values, within=_PART_OF_RANGE, steps=steps
-        )
-        if fit is not None:
-            (first, second), error = fit
-            moved = replace(trial.conventions, origin=(Real(first), Real(second)))
-            keywords = trial.keywords | moved.changes(trial.conventions)
-            found.append(
-                replace(trial, conventions=moved, keywords=keywords, error=error, fitted=True)
-            )
-    return found
+        margin, values = _PART_OF_RANGE * (high - low), trial.converted(scale)
+        room = margin * (1 + 2 * is_scaled)
+        if (
+            low - room <= values.min()
+            and values.max() <= high + room
+            and len(searched) < _MOST_SEARCHED
+        ):
+            u, v = (axis - float(at) for axis, at in zip(trial.points, asked.origin, strict=True))
+            shift, misfit = fitting.search_shift(reference.overview(trial.base), (u, v), values)
+            searched.append((misfit / margin, replace(trial, points=(u, v)), scale, shift))
+    for misfit, trial, scale, shift in sorted(searched, key=operator.itemgetter(0))[
+        :_MOST_POLISHED
+    ]:
+        if misfit <= 1:
+            yield from _polished(reference, trial, shift, scale, is_scaled=is_scaled)
+
+
+def _polished(
+    reference: Reference, trial: _Trial, shift: Reals, scale: float, *, is_scaled: bool
+) -> Iterator[_Trial]:
+    def expected(shift: Iterable[float | Fraction]) -> Reals:
+        u, v = (axis + float(part) for axis, part in zip(trial.points, shift, strict=True))
+        found: Reals = reference.sample(trial.base, u, v)
+        return found
+
+    def residual(unknowns: Reals) -> Reals:
+        factor = scale * (1 + unknowns[2]) if is_scaled else scale
+        return expected(unknowns[:2]) - trial.converted(factor)
+
+    fitted = fitting.polish(residual, np.append(shift, [0.0] * is_scaled))
+    u, v = placement.points(trial.samples, trial.conventions, reference.periods)
+    first, second = fitting.simplest_shift(
+        fitted[:2],
+        placement.resolution(u, v, trial.samples.size),
+        lambda simple: float(abs(residual(np.append(np.array(simple, float), fitted[2:]))).max()),
+    )
+    conventions = replace(trial.conventions, origin=(Real(first), Real(second)))
+    moved = replace(trial, conventions=conventions, expected=expected((first, second)), fits=1)
+    yield from filter(
+        None, [_with_scale(moved, scale * (1 + fitted[2])) if is_scaled else moved.measured()]
+    )

@@ -1,39 +1,32 @@
-"""`check`: one call for fields and coefficients, from files or from arrays."""
+"""`check`: one call for fields and coefficients, from files, arrays or functions."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from refimpl.compare import coefficient_tables, quantities
+from refimpl.compare import coefficient_tables, headings, roles, submission
 from refimpl.compare.coefficients import check_coefficients
 from refimpl.compare.conventions import Conventions
-from refimpl.compare.field import check_fields
-from refimpl.compare.reference import Reference
-from refimpl.compare.results import Check
-from refimpl.compare.samples import Contents, at_points, find_samples, with_columns
+from refimpl.compare.layout import Layout
+from refimpl.compare.reports import Check
+from refimpl.compare.samples import at_points
+from refimpl.compare.submission import Submission
+from refimpl.compare.verdict import Judge
 from refimpl.errors import InputError
 from refimpl.precision import to_fraction, working_precision
 from refimpl.problem import Problem, Real, RealLike, as_pair, require_problem
-from refimpl.readers import Arrays, is_source, read
+from refimpl.readers import is_source
 
 SERIES = "series"
-
-_KNOWN_NAMES = (
-    *"uvxy",
-    *(name for quantity in quantities.QUANTITIES.values() for name in quantity.names),
-    *quantities.VALUES,
-    *quantities.REAL_PARTS,
-    *quantities.IMAGINARY_PARTS,
-    *coefficient_tables.NAMES,
-)
 
 
 def check(
     data: Any,
-    problem: Problem,
+    problem: Problem | None = None,
     epsilon: RealLike | None = None,
     *,
     area: RealLike | None = None,
@@ -43,6 +36,12 @@ def check(
     points: Any = None,
     columns: str | Sequence[str] | None = None,
     variable: str | None = None,
+    select: Mapping[str | int, Any] | str | Sequence[str] | None = None,
+    shape: str | Sequence[int] | None = None,
+    ghost: int = 0,
+    dimensions: str | Sequence[str] | None = None,
+    border: str | None = None,
+    imaginary: Any = None,
     transposed: bool = False,
     endpoint: bool = False,
     cell_centres: bool = False,
@@ -50,73 +49,141 @@ def check(
     flux_sign: int = 1,
     physical: bool = False,
     units: str = "paper",
+    scale: RealLike = 1,
     diagnose: bool = True,
     progress: bool = False,
 ) -> Check:
-    """Compare someone's field, or their series coefficients, with a reference for `problem`.
+    """Compare someone's field, or their series coefficients, with the reference.
 
-    `data` is a file, a matrix with row i at u = i/N1 and column j at v = j/N2, an array of values
-    at `points=(u, v)`, or a mapping of named columns. A list of files, matrices or mappings is one
-    field at several resolutions: the finest must meet the `tolerance`, an absolute error, and the
-    order of convergence must reach any `expected_order`.
+    Parameters
+    ----------
+    data : path, open file, array, mapping, pandas or xarray object, function, or list
+        A matrix has row i at u = i/N1 and column j at v = j/N2, unless it names its dimensions or
+        has coordinates. A function is called with u and v (x and y if `physical`), at `points`
+        or on a grid of this `shape`. A list of files, matrices or mappings is one field at several
+        resolutions.
+    problem : Problem, optional
+        The flux, the torus and the zeros. One of our own exports states them, and ε too.
+    epsilon, area : real, optional
+        The size of the torus, in either form. Coefficients need neither.
+    field : str, optional
+        "B", "phi2", "absphi", "phi" (complex, in any gauge), "h", "log_phi2" or "series". It may
+        be left out if the data's names decide it.
+    tolerance : real
+        The largest absolute error that passes. Of several resolutions, the finest must meet it.
+    expected_order : float, optional
+        The order of convergence that several resolutions must reach.
+    points : pair of arrays, optional
+        The coordinates of an array of values, or at which to call a function.
+    columns : str or sequence of str, optional
+        Names for a table's columns, with "_" for one to skip; or "matrix".
+    variable : str, optional
+        The column or array with the values: a name, a path, "sol.B" for a field of a struct, or
+        "a,b" for a real and an imaginary part.
+    select : mapping, optional
+        For a dimension's name or number, or a column's name, the index of the slice to take, as
+        in ``{"t": -1}``. A slice keeps a range, and a pair takes a real and an imaginary part.
+    shape : pair of int, optional
+        Fold a flat list, last index fastest.
+    ghost : int
+        Drop so many layers from each side of a grid.
+    dimensions : str or sequence of str, optional
+        Names for an array's dimensions, such as "y,x".
+    border : {"column,row", "row,column", "row,row"}, optional
+        Where around a matrix its x and its y stand.
+    imaginary : like `data`, optional
+        The imaginary part, if it is stored by itself.
+    transposed : bool
+        The first index or coordinate runs along the second period.
+    endpoint, cell_centres : bool
+        Row i is at i/(N1 − 1), or at (i + ½)/N1.
+    origin : pair of real
+        The (u, v) at which the data's own point (0, 0) lies.
+    flux_sign : {1, -1}
+        −1 if B is negative and φ winds clockwise.
+    physical : bool
+        The coordinates are Cartesian lengths x and y.
+    units : {"paper", "coherence", "brandt"}
+        The units of lengths and of B.
+    scale : real
+        Multiply the values by this. The tolerance applies to the product.
+    diagnose : bool
+        After a failure, list in `matches` the keywords that would explain it. None is applied.
+    progress : bool
+        Show a progress bar.
 
-    `field` is "B", "phi2", "absphi", "phi" (complex, in any gauge), "h", "u" (Taubes' ln |φ|²) or
-    "series". It may be left out if the data's names decide it. `columns` names a table's columns,
-    or is "matrix". `variable` chooses among a file's columns or arrays.
+    Returns
+    -------
+    FieldCheck, ResolutionStudy or SeriesCheck
+        True if it passed. Its `read` says what was taken from the data, and what was not.
 
-    The conventions say how to read the data:
+    Raises
+    ------
+    InputError
+        If the data has a nan, a gap or a ragged row, or its layout is open to doubt.
+    LimitError
+        If the data is past a limit on its size.
+    AccuracyError
+        If too many points are too near the tolerance to decide.
 
-    - `transposed`: the first index or coordinate runs along the second period;
-    - `endpoint`: the last row and column repeat the first, so row i is at i/(N1 − 1);
-    - `cell_centres`: row i is at (i + ½)/N1;
-    - `origin`: the (u, v) at which the data's own point (0, 0) lies;
-    - `flux_sign`: −1 if B is negative and φ winds clockwise;
-    - `physical`: the coordinates are Cartesian lengths x and y;
-    - `units`: "paper", "coherence" (the coherence length and B_c2) or "brandt".
-
-    A failed check lists in `matches` the other conventions that would explain it, unless
-    `diagnose` is false. It never applies them. The result is a `FieldCheck`, a `ResolutionStudy`
-    or a `SeriesCheck`. Data with a nan, a gap or a ragged row raises `InputError`.
-
+    Examples
+    --------
     >>> table = {"u": [0, 0.25], "v": [0, 0.125], "phi2": [0.72735409, 0.62279304]}
     >>> check(table, Problem(), 0.5, tolerance=1e-8)
     <FieldCheck passed: max error 3.5e-9, tolerance 1e-8>
     """
-    require_problem(problem)
+    if problem is not None:
+        require_problem(problem)
     limit, shift = _tolerance(tolerance), as_pair(origin, "the origin")
-    conventions = Conventions(transposed, endpoint, cell_centres, shift, flux_sign, physical, units)
-    is_series = str(field).lower() == SERIES
-    quantity = None if field is None or is_series else quantities.quantity_named(field)
-    has_area = epsilon is not None or area is not None
-    exact_epsilon = problem.epsilon(epsilon, area=area) if has_area else None
-    items = _resolutions(data) if points is None else [data]
-    _require_order(expected_order, len(items))
-    names = [name.strip() for name in columns.split(",")] if isinstance(columns, str) else columns
-
-    if points is not None:
-        if is_source(data) or is_series or names is not None or variable is not None:
-            raise InputError("points go with an array of a field's values: leave them out")
-        found = [at_points("the data", data, quantity, points)]
-    else:
-        contents = [_contents(item, place, len(items)) for place, item in enumerate(items, 1)]
-        named = [with_columns(each, names, variable) for each in contents]
-        is_undeclared = field is None or (field == "h" and not has_area)
-        if is_series or (is_undeclared and coefficient_tables.holds_series(named[0])):
-            if len(named) > 1:
-                raise InputError("coefficients have no resolution: check one table at a time")
-            return check_coefficients(
-                named[0], problem, limit, conventions, diagnose=diagnose, progress=progress
-            )
-        found = [
-            find_samples(each, quantity, variable=variable, columns=names, physical=physical)
-            for each in named
-        ]
-    if exact_epsilon is None:
-        raise InputError("a field belongs to one area: give --epsilon or --area")
-    reference = Reference(problem, exact_epsilon, limit, progress=progress)
-    return check_fields(
-        reference, found, limit, conventions, expected_order=expected_order, diagnose=diagnose
+    conventions = Conventions(
+        transposed, endpoint, cell_centres, shift, flux_sign, physical, units, Real(scale)
     )
+    declared = {"columns": columns, "variable": variable, "select": select, "shape": shape}
+    layout = Layout().updated(
+        declared | {"ghost": ghost, "dimensions": dimensions, "border": border}
+    )
+    is_series = str(field).lower() == SERIES
+    quantity = None if field is None or is_series else roles.quantity_named(field)
+    is_function = callable(data) and not is_source(data)
+    items = [data] if is_function or points is not None else submission.resolutions(data)
+    _require_order(expected_order, len(items))
+
+    def judge_for(stated: tuple[Problem, Real] | None) -> Judge:
+        chosen, exact, notes = _setting(problem, epsilon, area, stated)
+        return Judge(chosen, exact, limit, conventions, expected_order, diagnose, progress, notes)
+
+    if is_function or points is not None:
+        own = Layout(shape=layout.shape if points is None else None)
+        if is_source(data) or is_series or layout != own or imaginary is not None:
+            raise InputError(
+                "points go with a function or an array of a field's values, and with no keyword "
+                "of a file's layout: leave out one or the other"
+            )
+        if quantity is None:
+            raise _which_field("the data")
+        judge = judge_for(None)
+        if not is_function:
+            return judge.verdict([at_points("the data", data, quantity, points)])
+        periods = judge.problem.periods(judge.epsilon)
+        found = submission.of_function(data, quantity, points, layout.shape, conventions, periods)
+        return judge.verdict([found])
+
+    files = _submissions(items, imaginary, layout, conventions)
+    named = headings.with_columns(files[0].contents, layout)
+    is_undeclared = field is None or (field == "h" and epsilon is None and area is None)
+    if is_series or (is_undeclared and coefficient_tables.holds_series(named)):
+        if len(files) > 1:
+            raise InputError("coefficients have no resolution: check one table at a time")
+        if imaginary is not None or layout != Layout(layout.columns, layout.variable):
+            raise InputError(
+                "of the layout options, coefficients take only --columns: leave out the others"
+            )
+        return check_coefficients(
+            named, problem or Problem(), limit, conventions, diagnose=diagnose, progress=progress
+        )
+    stated = submission.stated_problem(files[0].contents)
+    quantities = [quantity] if quantity else _held(files, is_export=stated is not None)
+    return _all_fields(judge_for(stated), files, quantities)
 
 
 def _tolerance(tolerance: RealLike) -> Fraction:
@@ -136,17 +203,65 @@ def _require_order(expected: object, count: int) -> None:
         raise InputError("an order of convergence needs two resolutions or more: give several")
 
 
-def _resolutions(data: Any) -> list[Any]:
-    """Tell a list of files or matrices from a matrix that is written as a list of rows."""
+def _submissions(
+    items: list[Any], imaginary: Any, layout: Layout, conventions: Conventions
+) -> list[Submission]:
+    seconds = [None] * len(items) if imaginary is None else submission.resolutions(imaginary)
+    if len(seconds) != len(items):
+        raise InputError(f"give one imaginary part for each of the {len(items)} files")
+    found = []
+    for place, (item, second) in enumerate(zip(items, seconds, strict=True), 1):
+        name = "the data" if len(items) == 1 else f"data {place}"
+        part = None if second is None else submission.contents_of(second, "the imaginary part")
+        found.append(Submission(submission.contents_of(item, name), part, layout, conventions))
+    return found
 
-    def is_whole(item: Any) -> bool:
-        return is_source(item) or isinstance(item, Mapping) or getattr(item, "ndim", 0) == 2
 
-    is_several = isinstance(data, list | tuple) and data and all(map(is_whole, data))
-    return list(data) if is_several else [data]
+def _setting(
+    problem: Problem | None,
+    epsilon: RealLike | None,
+    area: RealLike | None,
+    stated: tuple[Problem, Real] | None,
+) -> tuple[Problem, Real, tuple[str, ...]]:
+    """Return the caller's problem and ε, or else the file's, with a note that says so."""
+    chosen = problem or (Problem() if stated is None else stated[0])
+    taken = ["the problem"] * (problem is None and stated is not None)
+    try:
+        exact = chosen.epsilon(epsilon, area=area)
+    except InputError:
+        if epsilon is not None or area is not None:
+            raise
+        if stated is None:
+            raise InputError("a field belongs to one area: give --epsilon or --area") from None
+        exact, taken = chosen.epsilon(stated[1]), [*taken, "ε"]
+    return chosen, exact, (f"The file itself states {' and '.join(taken)}.",) * bool(taken)
 
 
-def _contents(item: Any, place: int, count: int) -> Contents:
-    if is_source(item):
-        return read(item, known=_KNOWN_NAMES)
-    return Arrays.of("the data" if count == 1 else f"data {place}", item)
+def _which_field(name: str) -> InputError:
+    names = "|".join(quantity.names[0] for quantity in roles.QUANTITIES.values())
+    return InputError(f"say which field of {name} to check: --field {names}")
+
+
+def _held(files: Sequence[Submission], *, is_export: bool) -> list[roles.Quantity]:
+    """Return the one field that the files name, or all those of one of our own exports."""
+    held = [file.quantities() for file in files]
+    for file, found in zip(files, held, strict=True):
+        if not found or (len(found) > 1 and not is_export):
+            raise _which_field(file.contents.name)
+    if any(found != held[0] for found in held):
+        raise InputError("the files hold different fields: choose one with --field")
+    return held[0]
+
+
+def _all_fields(
+    judge: Judge, files: Sequence[Submission], fields: Sequence[roles.Quantity]
+) -> Check:
+    """Return the report on the first field that fails, or else on the least accurate."""
+    results = []
+    for quantity in fields:
+        if not (result := judge.verdict_on_files(files, quantity)):
+            return result
+        results.append(result)
+    worst = max(results, key=lambda result: result.max_error)
+    note = f"Each of {', '.join(q.names[0] for q in fields)} passed; this has the largest error."
+    return replace(worst, notes=worst.notes + (note,) * (len(fields) > 1))

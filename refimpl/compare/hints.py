@@ -8,10 +8,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from refimpl.compare.figures import short
 from refimpl.compare.measurement import Measurement
 from refimpl.compare.placement import Reals, resolution
 from refimpl.compare.reference import Reference
+from refimpl.compare.reports import Match
+from refimpl.compare.shown_digits import short
+from refimpl.problem import Real
 
 _FEWEST_POINTS = 12
 _IMPROVEMENT = 30
@@ -22,7 +24,7 @@ def find_hints(reference: Reference, failed: Measurement) -> list[str]:
     """Return the most telling hint, if there is one."""
     hints = (
         hint
-        for source in (_rounded_values, _rounded_coordinates, _wrong_scale, _wrong_area)
+        for source in (_rounded_values, _rounded_coordinates, _wrong_offset, _wrong_area)
         for hint in source(reference, failed)
     )
     return [next(hints, "None of the other conventions would match.")]
@@ -54,22 +56,26 @@ def _distance_from_grid(axis: Reals, steps: int) -> float:
     return min(float(abs(lines * count - np.rint(lines * count)).max()) / count for count in counts)
 
 
-def _wrong_scale(reference: Reference, failed: Measurement) -> Iterator[str]:
-    expected = failed.expected.ravel()
+def _wrong_offset(reference: Reference, failed: Measurement) -> Iterator[str]:
     errors = np.clip(failed.errors.ravel(), -1e100, 1e100)
-    values, goal = expected + errors, abs(errors).max() / _IMPROVEMENT
-    if values.size < _FEWEST_POINTS or goal < _NOISE or not values @ values:
-        return
-    offset, factor = -errors.mean(), (values @ expected) / (values @ values)
-    goal = min(goal, np.ptp(expected) / _IMPROVEMENT)
-    # Show enough digits to tell the factor from 1.
-    digits = 4 + max(0, -math.floor(math.log10(abs(factor - 1) or 1)))
-    for left, words in (
-        (errors + offset, f"after adding {offset:.4g}"),
-        (values * factor - expected, f"when multiplied by {factor:.{digits}g}"),
-    ):
-        if abs(left).max() <= goal:
-            yield f"It would match to {short(max(abs(left).max(), failed.slack.max()))} {words}."
+    goal = min(abs(errors).max(), np.ptp(failed.expected)) / _IMPROVEMENT
+    left = abs(errors - errors.mean()).max()
+    if errors.size >= _FEWEST_POINTS and max(left, _NOISE) <= goal:
+        error = short(max(left, failed.slack.max()))
+        yield f"It would match to {error} after adding {-errors.mean():.4g}."
+
+
+def scale_hints(reference: Reference, failed: Measurement, match: Match) -> list[str]:
+    """Warn that a factor was fitted, and say what it is if it is one over the area of a cell."""
+    if "scale" not in match.keywords:
+        return []
+    scale, ((l1, _), (_, y2)) = match.keywords["scale"], reference.periods
+    is_per_cell = abs(abs(float(Real(scale)) * float(l1 * y2)) / failed.samples.size - 1) < 1e-2
+    meaning = " That is one over the area of a cell, as for a flux per plaquette." * is_per_cell
+    return [
+        f"The values fit when multiplied by {scale}.{meaning} The factor was fitted, and would "
+        "hide an error in the normalisation: give your own."
+    ]
 
 
 def _wrong_area(reference: Reference, failed: Measurement) -> Iterator[str]:
@@ -81,6 +87,9 @@ def _wrong_area(reference: Reference, failed: Measurement) -> Iterator[str]:
         return
     if abs(errors.mean()) > max(abs(errors).max() / 4, _NOISE):
         excess = errors.mean() * (1 if name == "phi2" else -2 / failed.conventions.field_scale)
+        if not 0 < float(reference.epsilon) + excess < 1:
+            yield "No solution has the mean of the data: look at their units and normalisation."
+            return
         yield (
             f"The mean of the data is that of a solution at ε {'+' if excess > 0 else '−'} "
             f"{short(abs(excess))}. If a finer grid does not cure that, look at the area, "

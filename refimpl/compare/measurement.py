@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refimpl.compare import placement
-from refimpl.compare.conventions import Conventions
-from refimpl.compare.figures import root_mean_square
+from refimpl.compare.conventions import UNSCALED, Conventions
 from refimpl.compare.placement import Reals
 from refimpl.compare.reference import Reference
 from refimpl.compare.samples import Samples
+from refimpl.compare.shown_digits import root_mean_square
 from refimpl.compare.winding import winding
 from refimpl.errors import LimitError
 from refimpl.limits import MAX_COORDINATE
@@ -139,13 +139,13 @@ def measure(reference: Reference, samples: Samples, conventions: Conventions) ->
         )
     drift = _drift(reach, conventions, reference)
     name, given = samples.quantity.name, samples.values
-    values = np.clip(given.doubles, -_LARGEST, _LARGEST)
+    values = _scaled(given.doubles, conventions)
     source = "phi" if name == "absphi" else name
     expected = reference.sample(source, u, v)
     slack = np.full(values.shape, reference.sample_error(source) + reference.steepness * drift)
     on_zeros, windings = np.zeros(values.shape, bool), None
     if name == "phi" and given.imag:
-        values = values + 1j * np.clip(given.imag.doubles, -_LARGEST, _LARGEST)
+        values = values + 1j * _scaled(given.imag.doubles, conventions)
         oriented = expected if conventions.flux_sign > 0 else expected.conj()
         windings = winding(*placement.on_grid(u, v, values, oriented))
     if name == "B":
@@ -158,11 +158,17 @@ def measure(reference: Reference, samples: Samples, conventions: Conventions) ->
         powers = np.exp(np.minimum(values, math.log(_LARGEST)))
         values = np.where(on_zeros, powers, np.maximum(values, _LOG_OF_ZERO))
         expected[on_zeros], slack[on_zeros] = 0, (1000 * reference.steepness * drift) ** 2
-    slack += 2 * _ROUNDING * (abs(values) + abs(expected))
+    roundings = 2 if conventions.scale == UNSCALED else 5
+    slack += roundings * _ROUNDING * (abs(values) + abs(expected))
     errors = values - expected
     return Measurement(
         samples, conventions, u, v, values, expected, errors, slack, on_zeros, windings
     )
+
+
+def _scaled(doubles: Reals, conventions: Conventions) -> Reals:
+    with np.errstate(over="ignore"):
+        return np.clip(doubles * float(conventions.scale), -_LARGEST, _LARGEST)
 
 
 def _drift(reach: float, conventions: Conventions, reference: Reference) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refimpl.compare.conventions import UNITS, Conventions
+from refimpl.compare.layout import LayoutError
 from refimpl.compare.samples import Samples
 from refimpl.errors import InputError
 from refimpl.problem import Pair, Real
@@ -25,7 +26,11 @@ _SAME_LINE = 1e-9
 def require_applicable(samples: Samples, conventions: Conventions) -> None:
     """Refuse a convention that would otherwise have to be ignored."""
     if samples.coordinates is None and conventions.physical:
-        raise InputError(f"{samples.name} is a matrix, with no x and y: leave out --physical")
+        raise LayoutError(
+            f"{samples.name} is a matrix, with no x and y: leave out --physical, or give "
+            "--border or --columns if its first rows or columns are coordinates",
+            samples.doubts(),
+        )
     if samples.coordinates is None and conventions.endpoint and min(samples.values.shape) < 2:
         raise InputError(f"{samples.name} is too small to repeat an end point: leave that out")
     if samples.coordinates is not None and (conventions.endpoint or conventions.cell_centres):
@@ -35,16 +40,23 @@ def require_applicable(samples: Samples, conventions: Conventions) -> None:
         )
 
 
+def is_transposed(samples: Samples, conventions: Conventions) -> bool:
+    """Say whether the first axis runs along the second period, by the user's word or the file's."""
+    return conventions.transposed or samples.transposed
+
+
 def points(samples: Samples, conventions: Conventions, periods: Periods) -> tuple[Reals, Reals]:
     """Return u and v in double precision. They broadcast to the shape of the values."""
     if samples.coordinates is None:
         rows, columns = samples.values.shape
         first, second = (
-            (index + conventions.cell_centres / 2) / (index.size - conventions.endpoint)
-            for index in np.ogrid[:rows, :columns]
+            (index + start + conventions.cell_centres / 2) / (index.size - conventions.endpoint)
+            for index, start in zip(np.ogrid[:rows, :columns], samples.start, strict=True)
         )
     else:
         first, second = (axis.doubles for axis in samples.coordinates)
+    if is_transposed(samples, conventions):
+        first, second = second, first
     return _on_torus(first, second, conventions, periods, float)
 
 
@@ -54,18 +66,19 @@ def exact_point(
     """Return one point, exactly."""
     if samples.coordinates is None:
         first, second = (
-            (i + Fraction(conventions.cell_centres, 2)) / (count - conventions.endpoint)
-            for i, count in zip(index, samples.values.shape, strict=True)
+            (i + start + Fraction(conventions.cell_centres, 2)) / (count - conventions.endpoint)
+            for i, start, count in zip(index, samples.start, samples.values.shape, strict=True)
         )
     else:
         first, second = (axis.exact(index) for axis in samples.coordinates)
+    if is_transposed(samples, conventions):
+        first, second = second, first
     return _on_torus(Real(first), Real(second), conventions, periods, Real)
 
 
 def _on_torus(
-    first: Any, second: Any, conventions: Conventions, periods: Periods, cast: Callable[[Real], Any]
+    u: Any, v: Any, conventions: Conventions, periods: Periods, cast: Callable[[Real], Any]
 ) -> tuple[Any, Any]:
-    u, v = (second, first) if conventions.transposed else (first, second)
     if conventions.physical:
         (l1, _), (x2, y2) = periods
         length = Real(UNITS[conventions.units].length_squared).sqrt()

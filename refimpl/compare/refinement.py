@@ -14,7 +14,7 @@ import numpy as np
 from flint import acb, arb
 from numpy.typing import NDArray
 
-from refimpl.compare import figures, placement
+from refimpl.compare import placement, shown_digits
 from refimpl.compare.conventions import UNITS, Conventions
 from refimpl.compare.measurement import Comparison, Index, Measurement, measure
 from refimpl.compare.reference import Reference
@@ -48,7 +48,7 @@ def settle(
     if measured.is_resolved and not doubtful.size:
         return measured
     given = samples.values.digits()
-    digits = figures.reference_digits(tolerance, given) + _GUARD_DIGITS
+    digits = shown_digits.reference_digits(tolerance, given) + _GUARD_DIGITS
     spared = _SPARED_FOR_LONG_NUMBERS if given > DIGITS_OF_A_DOUBLE else _SPARED_FOR_DOUBLES
     if not measured.is_resolved and samples.size <= spared:
         return _refined(reference, measured, np.arange(samples.size), digits)
@@ -59,10 +59,11 @@ def settle(
     if not doubtful.size or (doubtful.size > spared and missed.any()):
         return measured
     if doubtful.size > MAX_EXACT_POINTS:
+        enough = shown_digits.short(measured.ceiling * 11 / 10)
         raise AccuracyError(
             f"{doubtful.size:,} points of {samples.name} are too near the tolerance for double "
             f"precision to decide, and high precision takes at most {MAX_EXACT_POINTS:,}: keep "
-            f"fewer points, or give a tolerance above {figures.short(measured.ceiling * 11 / 10)}"
+            f"fewer points, or give a tolerance above {enough}"
         )
     return _refined(reference, measured, doubtful, digits)
 
@@ -99,12 +100,13 @@ def _given(measured: Measurement, index: Index) -> arb:
     numbers = measured.samples.values
     if not abs(numbers.doubles[index]) < 1e100 or measured.values[index] > 1e100:
         return arb(measured.values[index])  # −∞, or so large that no digit matters
-    value = to_ball(numbers.exact(index))
+    scale = measured.conventions.scale.ball()
+    value = to_ball(numbers.exact(index)) * scale
     if measured.on_zeros[index]:
         return value.exp()
     if measured.samples.quantity.name != "phi":
         return value
-    return abs(acb(value, to_ball(numbers.imag.exact(index) if numbers.imag else 0)))
+    return abs(acb(value, to_ball(numbers.imag.exact(index) if numbers.imag else 0) * scale))
 
 
 def _expected(measured: Measurement, truth: Value) -> arb:

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from refimpl.compare.conventions import in_words
-from refimpl.compare.figures import short
-from refimpl.compare.quantities import QUANTITIES
+from refimpl.compare.roles import QUANTITIES
+from refimpl.compare.shown_digits import short
 from refimpl.display import aligned
 from refimpl.problem.value import decimal_text
 
 if TYPE_CHECKING:
-    from refimpl.compare.results import Check, FieldCheck, ResolutionStudy, SeriesCheck
+    from refimpl.compare.reports import Check, FieldCheck, ResolutionStudy, SeriesCheck
 
 
 def field_report(result: FieldCheck) -> str:
@@ -71,7 +71,8 @@ def _summary(
     met = "met" if missed.startswith("0 ") else f"missed at {missed}"
     rows = [
         ("problem", problem),
-        *([("read", in_words(dict(result.conventions)))] if result.conventions else []),
+        *result.read.rows(),
+        *([("conventions", in_words(dict(result.conventions)))] if result.conventions else []),
         ("tolerance", f"{format(result.tolerance, 'e')}, {met}"),
         ("max error", short(result.max_error)),
         ("RMS error", short(result.rms_error)),

@@ -1,149 +1,137 @@
-"""Arrays, from a binary file or from the caller's own program."""
+"""NumPy's files, and the arrays of the caller's own program. Nothing is ever unpickled."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from decimal import MAX_EMAX, MIN_EMIN, Context
-from fractions import Fraction
-from typing import Any
+import functools
+import io
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from refimpl.errors import InputError
-from refimpl.precision import to_fraction
-from refimpl.problem import Real, Value
-from refimpl.readers import notation
-from refimpl.readers.numbers import TEXT, Numbers, from_text, require_points, usable
-from refimpl.readers.table import Named, Table
+from refimpl.readers import netcdf
+from refimpl.readers.conversion import as_array
+from refimpl.readers.labelled import Contents, Cut, Labelled
+from refimpl.readers.sources import require_bytes, through_library
+
+_LONGEST_ATTRIBUTE_BYTES = 1 << 23
 
 
-@dataclass(frozen=True, eq=False)
-class Arrays(Named):
-    """Named arrays, each loaded only when it is asked for. A lone array has the name ""."""
-
-    name: str
-    header: tuple[str, ...]
-    shapes: tuple[tuple[int, ...], ...]
-    load: Callable[[str], Any]
-
-    @classmethod
-    def of(cls, name: str, data: Any) -> Arrays:
-        """Wrap an array, a structured array, a mapping of arrays or a data frame."""
-        names = getattr(getattr(data, "dtype", None), "names", None)
-        if names is None and (isinstance(data, Mapping) or hasattr(data, "columns")):
-            names = [label for label in data if isinstance(label, str)] or None
-        members = {"": data} if names is None else {label: data[label] for label in names}
-        members = {label: _as_array(item, name) for label, item in members.items()}
-        shapes = tuple(item.shape for item in members.values())
-        return cls(name, tuple(members), shapes, members.__getitem__)
-
-    def _loose_keys(self, label: str) -> set[str]:
-        return notation.keys(label.rpartition("/")[2])  # HDF5's groups may be left out
-
-    def numbers(self, *names: str | int, logarithms: bool = False) -> Numbers:
-        """Return the array with any of these names. Only `logarithms` may be −∞."""
-        position = self.position(*names)
-        label = self.header[position]
-        name = f"{self.name}, array {label}" if label else self.name
-        require_points(name, math.prod(self.shapes[position]))
-        return as_numbers(self.load(label), name, logarithms=logarithms)
-
-    def table(self, positions: Sequence[int]) -> Table:
-        """Return these arrays as the columns of a table, with every digit of their values."""
-        columns = [self.numbers(position).arranged(np.ravel) for position in positions]
-        header = tuple(self.header[position].rpartition("/")[2] for position in positions)
-        if len({column.shape for column in columns}) > 1:
-            raise InputError(f"{', '.join(header)} in {self.name} differ in length: match them")
-        cells = np.array([list(_spelled(column)) for column in columns], dtype=TEXT).T
-        return Table(self.name, header, cells, np.arange(len(cells)), row_word="index")
+def from_object(name: str, data: Any) -> Contents:
+    """Label an array, a structured array, a mapping of arrays, or an object of pandas or xarray."""
+    if hasattr(data, "dims") and hasattr(data, "coords"):
+        return netcdf.from_xarray(name, data)
+    if hasattr(data, "columns") and hasattr(data, "reset_index"):
+        if not any(isinstance(label, str) for label in data.columns):
+            return Contents(name, (_from_wide_frame(name, data),))
+        named = [level for level in data.index.names if level and level not in data.columns]
+        data = data.reset_index(named) if named else data
+        members = [(str(label), column) for label, column in data.items()]
+    elif isinstance(data, Mapping) or hasattr(data, "columns"):
+        labels = data if isinstance(data, Mapping) else data.columns
+        members = [(str(label), data[label]) for label in labels]
+    else:
+        members = [("", data)]
+    arrays: list[Labelled] = []
+    for label, item in members:
+        if hasattr(item, "dims") and hasattr(item, "coords"):
+            arrays.append(netcdf.from_xarray(name, item.rename(label)).arrays[0])
+        else:
+            array = as_array(item, name)
+            arrays += _members(name, label, array.shape, array.dtype, array.view)
+    return _with_attributes(name, arrays)
 
 
-def _spelled(column: Numbers) -> Iterator[str]:
-    """Write each number as a decimal, with two digits more than were given."""
-    context = Context(prec=column.digits() + 2, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
-    for index in range(column.doubles.size):
-        parts = (part.exact(index) for part in (column, column.imag) if part)
-        re, *im = (context.divide(part.numerator, part.denominator) for part in parts)
-        yield f"{re:e}" + "".join(f"{part:+e}j" for part in im)
+def _from_wide_frame(name: str, frame: Any) -> Labelled:
+    """A frame with numbers for labels is a matrix, and labels that are floats are its scales."""
+    matrix = Labelled.of(name, "", frame.to_numpy(), dimensions=_frame_dimensions(frame))
+    scales = tuple(
+        Labelled.of(name, f"{side} labels", axis.to_numpy(), dimensions=(dimension,))
+        for side, axis, dimension in zip(
+            ("row", "column"), frame.axes, matrix.dimensions, strict=True
+        )
+        if axis.dtype.kind == "f"
+    )
+    return replace(matrix, coordinates=scales)
 
 
-def _as_array(data: Any, name: str) -> NDArray[Any]:
-    if type(data).__module__.startswith(("mpmath", "flint")) and hasattr(data, "tolist"):
-        data = data.tolist()  # from mpmath 1.4, NumPy would round a matrix to doubles
-    try:
-        found = np.asanyarray(data)
-    except ValueError:
-        raise InputError(f"{name} is ragged: give rows of equal length") from None
-    return np.asarray(found) if isinstance(found, np.matrix) else found
+def _frame_dimensions(frame: Any) -> tuple[str, ...]:
+    return tuple(
+        str(axis.name or side) for axis, side in zip(frame.axes, ("row", "column"), strict=True)
+    )
 
 
-def as_numbers(data: Any, name: str, *, logarithms: bool = False) -> Numbers:
-    """Convert floats of any width, complex numbers, text, fractions, decimals or mpmath numbers."""
-    given = _as_array(data, name)
-    require_points(name, given.size)
-    if not given.size:
-        raise InputError(f"{name} is empty: give at least one value")
-
-    def where(flat: int) -> str:
-        return f"{name}, index {list(map(int, np.unravel_index(flat, given.shape)))}"
-
-    if np.ma.is_masked(given):
-        first = int(np.argmax(np.ma.getmaskarray(given)))
-        raise InputError(f"{where(first)}: the value is masked, and a gap cannot be checked")
-    items = np.asarray(given)
-    if items.dtype.kind in "UT":
-        return from_text(items.astype(TEXT), where, logarithms)
-    if items.dtype.kind == "O":
-        return _from_objects(items, where, logarithms)
-    if items.dtype.kind not in "fciu":
-        raise InputError(f"{name} holds {items.dtype}, not numbers: give real or complex numbers")
-    imag = _from_binary(items.imag, where, False) if items.imag.any() else None
-    return Numbers(_from_binary(items.real, where, logarithms).doubles, items.real, imag)
+def read_npy(name: str, content: bytes) -> Contents:
+    """Read a .npy file."""
+    return Contents(name, tuple(_stored(name, "", lambda: io.BytesIO(content))))
 
 
-def _from_binary(items: NDArray[Any], where: Callable[[int], str], logarithms: bool) -> Numbers:
-    with np.errstate(over="ignore", invalid="ignore"):
-        doubles = items.astype(float, copy=False)
-    if not (finite := usable(doubles, logarithms)).all():
-        first = int(np.argmin(finite))
-        raise InputError(f"{where(first)}: {items.flat[first]} is not a finite number: correct it")
-    return Numbers(doubles, items)
+def read_npz(name: str, content: bytes) -> Contents:
+    """Read a .npz file."""
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+        raise InputError(f"{name} is a spreadsheet or a document: save the sheet as CSV")
+    files = [member for member in archive.namelist() if member.endswith(".npy")]
+    if not files:
+        raise InputError(f"{name} is a zip archive with no NumPy array in it: unpack it first")
+    opened = ((file[:-4], functools.partial(archive.open, file)) for file in files)
+    return _with_attributes(name, [array for entry in opened for array in _stored(name, *entry)])
 
 
-def _from_objects(items: NDArray[Any], where: Callable[[int], str], logarithms: bool) -> Numbers:
-    exact = np.empty((2, items.size), dtype=object)
-    doubles = np.empty((2, items.size))
-    for index, item in enumerate(items.flat):
-        try:
-            is_log_zero = logarithms and item == -math.inf
-            exact[:, index] = (-math.inf, 0) if is_log_zero else _exact_parts(item)
-            doubles[:, index] = exact[:, index]
-        except (ValueError, TypeError, AttributeError, ArithmeticError):
-            shown = repr(item)[:40]
-            raise InputError(f"{where(index)}: {shown} is not a finite number") from None
-    imag = Numbers(doubles[1], exact[1]) if exact[1].any() else None
-    return Numbers(doubles[0], exact[0], imag).arranged(lambda array: array.reshape(items.shape))
+def _with_attributes(name: str, arrays: list[Labelled]) -> Contents:
+    """A lone piece of text is an attribute of the whole, as the problem is in our own exports."""
+    texts = [array for array in arrays if array.attributes.get("is_short_text")]
+    return Contents(name, tuple(arrays), {array.path: str(array.load()) for array in texts[:16]})
 
 
-def _exact_parts(item: Any) -> tuple[Fraction, Fraction]:
-    if isinstance(item, Value):
-        return Fraction(item.re), Fraction(item.im or 0)
-    if isinstance(item, Real):
-        item = str(item)
-    if isinstance(item, str):
-        re, im = notation.parts(item) or ("not a number", None)
-        return notation.exact(re), notation.exact(im or "0")
-    return _exact_real(getattr(item, "real", item)), _exact_real(getattr(item, "imag", 0))
+def _stored(name: str, path: str, open_stream: Callable[[], IO[bytes]]) -> Iterator[Labelled]:
+    """List an array from its header alone."""
+    formats, stream = np.lib.format, open_stream()
+    version = formats.read_magic(stream)
+    is_first = version == (1, 0)
+    read_header = formats.read_array_header_1_0 if is_first else formats.read_array_header_2_0
+    shape, _, dtype = read_header(stream)
+    if version == (3, 0):
+        dtype = _with_utf8_names(dtype)
+
+    @functools.cache
+    def load() -> NDArray[Any]:
+        if dtype.hasobject:
+            raise InputError(
+                f"{name} holds pickled Python objects, which could run code: "
+                "save an array of floats, or write long numbers as text"
+            )
+        require_bytes(f"{name}, array {path}" if path else name, shape, dtype.itemsize)
+        with through_library(name, "NumPy's format"):
+            return formats.read_array(open_stream(), allow_pickle=False)
+
+    return _members(name, path, shape, dtype, load)
 
 
-def _exact_real(item: Any) -> Fraction:
-    if hasattr(item, "numerator"):
-        return Fraction(int(item.numerator), int(item.denominator))
-    if not math.isfinite(item):
-        raise ValueError
-    if hasattr(item, "as_integer_ratio"):
-        return Fraction(*map(int, item.as_integer_ratio()))
-    return to_fraction(item)
+def _with_utf8_names(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    """Version 3 differs from version 2 only in that its header is UTF-8, and not Latin-1."""
+    if dtype.names is None:
+        return dtype
+    return np.dtype([(part.encode("latin1").decode(), dtype[part]) for part in dtype.names])
+
+
+def _members(
+    name: str, path: str, shape: tuple[int, ...], dtype: np.dtype[Any], load: Callable[[], Any]
+) -> Iterator[Labelled]:
+    """Yield an array, or each field of a structured one."""
+    for part in dtype.names or [None]:
+
+        def fetch(cut: Cut, part: str | None = part) -> Any:
+            return (load() if part is None else load()[part])[(*cut, ...)]
+
+        if part is None:
+            is_text = dtype.kind == "U" and not shape and dtype.itemsize < _LONGEST_ATTRIBUTE_BYTES
+            yield Labelled(name, path, shape, fetch, attributes={"is_short_text": is_text})
+        else:
+            group = (path,) if path else ()
+            whole = shape + dtype[part].shape
+            yield Labelled(name, ".".join((*group, part)), whole, fetch, label=part, group=group)

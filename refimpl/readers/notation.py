@@ -1,9 +1,8 @@
-"""How programs and people spell numbers and column names."""
+"""How programs and people spell numbers."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
 from decimal import Decimal
 from fractions import Fraction
 
@@ -86,21 +85,3 @@ def exact(text: str) -> Fraction:
 def significant_digits(text: str) -> int:
     """Count the digits of a real in standard spelling, from the first that is not zero."""
     return len(text.partition("e")[0].replace(".", "").strip().lstrip("+-0"))
-
-
-def keys(name: str) -> set[str]:
-    """Return the forms under which a column's name is looked up: with and without its unit.
-
-    >>> sorted(keys("|Φ|² [1]"))
-    ['|phi|2', '|phi|21']
-    """
-    text = unicodedata.normalize("NFKC", name).casefold().strip()
-    for letter, word in {"φ": "phi", "ψ": "psi", "ρ": "rho", "α": "alpha"}.items():
-        text = text.replace(letter, word)
-    forms = (text, re.sub(r"(?<=\S)\s*(\([^()]*\)|\[[^][]*\])$", "", text))
-    return {re.sub(r"[^\w|]|_", "", form) for form in forms} - {""}
-
-
-def key(name: str) -> str:
-    """Return the whole of a name in the form that `keys` gives."""
-    return max(keys(name), key=len, default="")

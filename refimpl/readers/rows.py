@@ -14,8 +14,8 @@ import numpy as np
 from refimpl.errors import InputError
 from refimpl.limits import require_memory
 from refimpl.readers import notation
-from refimpl.readers.numbers import require_points
-from refimpl.readers.table import Table
+from refimpl.readers.cells import Table
+from refimpl.readers.numerals import require_points
 
 #: Cells, row after row, and the line of each row.
 Block = tuple[list[str], Sequence[int]]
@@ -29,6 +29,10 @@ _HASH = r"#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t]\s*[-+.0-9#])"
 _COMMENT = re.compile(rf"\"?(?:{_HASH}[#\s]*|[%!]+|//+|\(\*|```|~~~)")
 _TRAILING_COMMENT = re.compile(rf"\s(?:{_HASH}|!|//|%\s*[^\W\d]).*")
 _RULE = re.compile(r"[-=_+|:,;\s\"\x1a\ufeff]*")
+
+
+class RaggedError(InputError):
+    """A line has another number of cells than the table."""
 
 
 class Line(NamedTuple):
@@ -143,7 +147,7 @@ class RowReader:
         if self.separator == "," and len(row) > self.width and "." not in "".join(row):
             remedy = "if its commas are also decimal marks, separate the values by semicolons"
         expected = "the header names" if self.header else "other rows have"
-        return InputError(
+        return RaggedError(
             f"{self.name}, line {number}: a ragged row, of length {len(row)} where {expected} "
             f"{self.width}: {remedy}"
         )

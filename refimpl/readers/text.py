@@ -10,41 +10,68 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
+from typing import IO
 
 from refimpl.errors import InputError
-from refimpl.readers import notation
-from refimpl.readers.numbers import MAX_POINTS, require_points
+from refimpl.limits import require_memory
+from refimpl.readers import naming, notation
+from refimpl.readers.cells import Table
+from refimpl.readers.numerals import MAX_POINTS, require_points
 from refimpl.readers.rows import Line, RowReader, meaningful, split, trimmed
 from refimpl.readers.sources import as_text
-from refimpl.readers.table import Table
 
 _LINES_SURVEYED = 200
 _CHARACTERS_SURVEYED = 1000
+_BYTES_PER_CHARACTER = 20
 
 _PROSE = re.compile(r"(?i)=|\b(rows?|columns?|is|are|at|along)\b")
-_UNIT = re.compile(r"\s+(?=[(\[])")
+_UNIT = re.compile(r"\s+(?=[(\[@])|(?<=@)\s+")
+_TIME = re.compile(r"@\s*\w+=")
 
 
 def parse_table(name: str, content: bytes, known: Collection[str]) -> Table:
-    """Return the table in a text file. `known` column names help to find its header."""
+    """Return the table in a text file whose rows are all whole."""
+    top, stream, spread, separator, layout = _survey(name, content, known)
+    start, width, header, tentative = layout
+    _require_size(name, content, top[start].number, 1 if header else width)
+    table = RowReader(name, header, separator, width, spread).read(top[start:], stream)
+    blank = 0  # a spreadsheet's table need not start in its first column
+    while blank < width - 1 and not any(header[blank : blank + 1]) and table.is_blank(blank):
+        blank += 1
+    is_open = separator is not None and len(split(top[start].text, separator)) > width
+    notes = ("The last column is empty, and was left out.",) * is_open
+    return Table(name, header[blank:], table.cells[:, blank:], table.lines, tentative, notes=notes)
+
+
+def uneven_rows(
+    name: str, content: bytes, known: Collection[str]
+) -> tuple[list[int], list[list[str]]] | None:
+    """Return the line and the cells of each row of any length, or None under a header."""
+    top, _, spread, separator, (start, _, header, tentative) = _survey(name, content, known)
+    if header and not tentative:
+        return None
+    require_memory(len(content) * _BYTES_PER_CHARACTER, f"reading {name}", "keep fewer rows")
+    every = meaningful(enumerate(as_text(content), 1), spread=spread)
+    lines = [line for line in every if line.number >= top[start].number and not line.comment]
+    return [line.number for line in lines], [trimmed(split(line.text, separator)) for line in lines]
+
+
+def _survey(
+    name: str, content: bytes, known: Collection[str]
+) -> tuple[list[Line], IO[str], bool, str | None, tuple[int, int, tuple[str, ...], bool]]:
+    """Return the first lines, the rest, whether numbers are spread, the separator and layout."""
     if re.match(rb'\s*\{\s*"', content):
         raise InputError(
             f"{name} is JSON: give a text table or an array. This package writes a table with "
             "--format csv, and `bogomolny verify` checks the JSON that -o stores"
         )
-    stream = as_text(name, content)
+    stream = as_text(content)
     top = _first_lines(meaningful(enumerate(stream, 1), spread=False))
     if spread := any(notation.has_spread_complex(line.text[:_CHARACTERS_SURVEYED]) for line in top):
         top = [line._replace(text=notation.close_up_complex(line.text)) for line in top]
-    keys = set(map(notation.key, known))
+    keys = set(map(naming.key, known))
     separator = _separator([line.text for line in top if not line.comment], keys)
-    start, width, header, tentative = _layout(name, top, separator, keys)
-    _require_size(name, content, top[start].number, 1 if header else width)
-    table = RowReader(name, header, separator, width, spread).read(top[start:], stream)
-    blank = 0  # a spreadsheet's table need not start in its first column
-    while blank < width - 1 and not any(header[blank : blank + 1]) and _is_blank(table, blank):
-        blank += 1
-    return Table(name, header[blank:], table.cells[:, blank:], table.lines, tentative)
+    return top, stream, spread, separator, _layout(name, top, separator, keys)
 
 
 def _require_size(name: str, content: bytes, first: int, points_per_row: int) -> None:
@@ -53,10 +80,6 @@ def _require_size(name: str, content: bytes, first: int, points_per_row: int) ->
     if rows * points_per_row > MAX_POINTS:
         rows -= sum(map(content.count, (b"\n\n", b"\n\r\n", b"\n#")))
         require_points(name, rows * points_per_row)
-
-
-def _is_blank(table: Table, column: int) -> bool:
-    return not any(cell.strip() for cell in table.cells[:, column])
 
 
 def _first_lines(lines: Iterator[Line]) -> list[Line]:
@@ -108,7 +131,9 @@ def _layout(
     filled = {i: sum(map(bool, cells[:50])) for i, cells in rows.items()}
     numeric = [i for i in rows if 2 * values[i] > filled[i]] or [i for i in rows if values[i]]
     if not numeric:
-        raise InputError(f"{name} holds no rows of numbers: check that it was written in full")
+        raise InputError(
+            f"{name} holds no rows of numbers: give a table, or one of the binary formats"
+        )
     width = Counter(len(rows[i]) for i in numeric).most_common(1)[0][0]
 
     def is_row(i: int) -> bool:
@@ -143,15 +168,15 @@ def _is_broken_row(text: str, separator: str | None, width: int) -> bool:
 
 def _names(line: Line, separator: str | None, width: int, known: set[str]) -> tuple[str, ...]:
     """Return a line's column names, or nothing if it cannot be a header."""
-    text = line.text
-    if line.comment:
-        text = re.sub(r"(?i)^(columns?|fields|variables)\s*[:=]\s*", "", text)
-        if _PROSE.search(text):
-            return ()
+    text = re.sub(r"(?i)^(columns?|fields|variables)\s*[:=]\s*", "", line.text)
+    if line.comment and _PROSE.search(_TIME.sub("", text)):
+        return ()
     options = [
         tuple(trimmed(split(_UNIT.sub("", text) if mark is None else text, mark)))
         for mark in (separator, ",", None)
     ]
+    if all(map(notation.is_value, text.split())):
+        return ()
     options = [names for names in options if not any(map(notation.is_value, names))]
     # A header of known names stands even if the rows do not fit it: they are then reported.
     fitting = [names for names in options if len(names) == width]
@@ -160,4 +185,4 @@ def _names(line: Line, separator: str | None, width: int, known: set[str]) -> tu
 
 
 def _score(names: Collection[str], known: set[str]) -> int:
-    return sum(bool(notation.keys(name) & known) for name in names)
+    return sum(bool(naming.keys(name) & known) for name in names)

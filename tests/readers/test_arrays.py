@@ -79,7 +79,7 @@ def test_a_huge_shape_is_refused_from_its_header(tmp_path):
     header = {"descr": "<f8", "fortran_order": False, "shape": (10**5, 10**5)}
     np.lib.format.write_array_header_1_0(stream, header)
     with pytest.raises(LimitError, match="20,000,000 points"):
-        read(io.BytesIO(stream.getvalue()))
+        read(io.BytesIO(stream.getvalue())).numbers(0)
     with pytest.importorskip("h5py").File(tmp_path / "a.h5", "w") as file:
         file.create_dataset("B", (10**5, 10**5), "f8", chunks=True)
     with pytest.raises(LimitError, match="20,000,000 points"):

@@ -8,8 +8,8 @@ from dataclasses import fields
 from fractions import Fraction
 from itertools import pairwise
 
-from refimpl.compare.figures import log10
-from refimpl.compare.results import FieldCheck, ResolutionStudy
+from refimpl.compare.reports import FieldCheck, ResolutionStudy
+from refimpl.compare.shown_digits import log10
 from refimpl.errors import InputError
 
 #: An expected order is met if the observed one is at most this much lower.

@@ -14,11 +14,14 @@ from numpy.typing import NDArray
 
 from refimpl.compare import wording
 from refimpl.compare.conventions import as_options, in_words
-from refimpl.compare.figures import short
+from refimpl.compare.shown_digits import short
 from refimpl.fields.outline import cell_of
 from refimpl.files import PathLike
+from refimpl.optional import optional_library
 from refimpl.problem import Bound, Problem, Real
+from refimpl.problem.frames import data_frame
 from refimpl.problem.value import error_text
+from refimpl.readers import Account
 from refimpl.storage.delimited import save_rows
 
 _NOT_IN_JSON = {"json": False}
@@ -69,7 +72,8 @@ class Check:
     `max_error` is measured against a reference that is itself within `reference_error` of the
     truth, which `bound` says is "proved" or "estimated". A check has `passed` only if both together
     meet the tolerance, and they are at most 10^-`correct_digits`. `conventions` were applied, as
-    the caller asked. `matches` were not: they are what would explain a failure.
+    the caller asked. `matches` were not: they are what would explain a failure. `read` is the
+    account of what was taken from the data, and what was ignored.
     """
 
     passed: bool
@@ -84,6 +88,7 @@ class Check:
     conventions: Mapping[str, Any]
     matches: tuple[Match, ...]
     notes: tuple[str, ...]
+    read: Account
 
     def to_dict(self) -> dict[str, Any]:
         """Return the report as JSON data. Decimals become strings."""
@@ -128,6 +133,12 @@ class FieldCheck(Check):
         cell, worst = cell_of(self.problem, self.epsilon), (self.worst.u, self.worst.v)
         return draw_errors(cell, self.field, self.u, self.v, self.errors, worst, ax)
 
+    def to_pandas(self, *, exact: bool = False) -> Any:
+        """Return a pandas frame with u, v and the error at each point, which are doubles anyway."""
+        pandas = optional_library("pandas", "to_pandas")
+        columns = {"u": self.u, "v": self.v, "error": self.errors}
+        return pandas.DataFrame({name: array.ravel() for name, array in columns.items()})
+
     def save_error_map(self, path: PathLike) -> None:
         """Write the error at each point, as CSV with the columns u, v and error."""
         save_rows(path, self._error_rows())
@@ -154,6 +165,16 @@ class ResolutionStudy(FieldCheck):
     observed_order: float | None
     expected_order: float | None
 
+    def to_pandas(self, *, exact: bool = False) -> Any:
+        """Return a pandas frame with a row for each resolution. `exact` keeps the decimals."""
+        names = ("source", "points", "passed", "max_error", "rms_error", "correct_digits", "bound")
+        steps = zip(self.checks, (None, *self.orders), (None, *self.rms_orders), strict=True)
+        rows = (
+            {name: getattr(check, name) for name in names} | {"order": order, "rms_order": rms}
+            for check, order, rms in steps
+        )
+        return data_frame(rows, exact=exact)
+
     def __str__(self) -> str:
         return wording.study_report(self)
 
@@ -166,6 +187,10 @@ class SeriesCheck(Check):
     missed: int
     worst: str
     orders: tuple[OrderError, ...]
+
+    def to_pandas(self, *, exact: bool = False) -> Any:
+        """Return a pandas frame with a row for each order. `exact` keeps the decimals."""
+        return data_frame(self.orders, exact=exact)
 
     def __str__(self) -> str:
         return wording.series_report(self)

@@ -17,6 +17,7 @@ from refimpl.elements.displacement import Displacement, as_alpha
 from refimpl.errors import BogomolnyError, InputError
 from refimpl.precision import current_bits, to_ball, working_precision
 from refimpl.problem import Real, Value
+from refimpl.readers.account import account_of, imaginary_column
 from refimpl.readers.notation import is_missing, is_value
 
 #: The default sample. It holds integers as well as floats, since a power of one can wrap around.
@@ -31,7 +32,7 @@ _NAMES = {
     "alpha_im": ("alpha_im", "im_alpha", "alpha_imag", "imag_alpha", "alpha_i"),
     "alpha": ("alpha_re", "re_alpha", "alpha_real", "real_alpha", "alpha_r", "alpha"),
     "value_im": ("value_im", "im_value", "value_imag", "im", "imag"),
-    "value": ("value_re", "re_value", "value_real", "re", "real", "value", "element"),
+    "value": ("value_re", "re_value", "value_real", "re", "real", "real part", "value", "element"),
 }
 _BY_WIDTH = {
     4: ("m", "n", "alpha", "value"),
@@ -117,7 +118,7 @@ def _as_real_ball(part: Any) -> arb:
         return arb("nan")
 
 
-def from_file(source: readers.Source, bits: int) -> list[Sample]:
+def from_file(source: readers.Source, bits: int) -> tuple[list[Sample], readers.Account]:
     """Read a table of m, n, α and values. A nan or an infinity among the values is a finding."""
     table = _read_table(source)
     found = _find_columns(table)
@@ -134,16 +135,20 @@ def from_file(source: readers.Source, bits: int) -> list[Sample]:
             samples.append(Sample(*as_indices(ms[row], ns[row]), operator, answer))
         except BogomolnyError as error:
             raise type(error)(f"{table.where(row)}: {error}") from None
-    return samples
+    parts = [found[name] for name in ("value", "value_im") if name in found]
+    return samples, account_of(table, parts, found.values())
 
 
 def _read_table(source: readers.Source) -> readers.Table:
     data = readers.read(source, known=list(itertools.chain(*_NAMES.values())))
-    if isinstance(data, readers.Arrays):
-        return data.table(list(_find_columns(data).values()))
-    if not data.header and data.width in _BY_WIDTH:
-        return data.named(_BY_WIDTH[data.width])
-    return data
+    if fault := data.arrays[0].attributes.get("fault"):
+        raise InputError(fault)
+    table = data.table(*_NAMES["m"])
+    return (
+        table.named(_BY_WIDTH[table.width])
+        if not table.header and table.width in _BY_WIDTH
+        else table
+    )
 
 
 def _is_not_finite(cell: str) -> bool:
@@ -152,7 +157,7 @@ def _is_not_finite(cell: str) -> bool:
     return is_missing(cell) or bool(count and is_value(patched))
 
 
-def _find_columns(data: readers.Table | readers.Arrays) -> dict[str, int]:
+def _find_columns(data: readers.Table) -> dict[str, int]:
     found: dict[str, int] = {}
     for role, names in _NAMES.items():
         matches = ([i for i in data.matches(name) if i not in found.values()] for name in names)
@@ -167,6 +172,11 @@ def _find_columns(data: readers.Table | readers.Arrays) -> dict[str, int]:
                 f"{data.name} has no column for {role} ({held}): name the columns "
                 "m, n, alpha, value, or m, n, alpha_re, alpha_im, re, im"
             )
+    for role, stems in (("alpha", ["alpha"]), ("value", ["", "value", "element"])):
+        # One that was found already is offered again, so that a second is noticed.
+        taken = [column for name, column in found.items() if name != f"{role}_im"]
+        if (column := imaginary_column(data, found[role], taken, stems)) is not None:
+            found.setdefault(f"{role}_im", column)
     return found
 
 

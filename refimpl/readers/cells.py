@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -13,55 +12,14 @@ from numpy.typing import NDArray
 
 from refimpl.errors import InputError, LimitError
 from refimpl.readers import notation
-from refimpl.readers.numbers import (
+from refimpl.readers.naming import Named
+from refimpl.readers.numerals import (
     Numbers,
     from_text,
     require_one_decimal_mark,
     require_parts,
     require_points,
 )
-
-
-class Named:
-    """The look-up of columns or arrays by name, in any letter case and with or without a unit."""
-
-    name: str
-    header: tuple[str, ...]
-
-    def matches(self, *names: str) -> list[int]:
-        """Return the positions of the first of `names` that occurs."""
-        whole = [{notation.key(label)} for label in self.header]
-        loose = [self._loose_keys(label) for label in self.header]
-        for wanted, forms in itertools.product(map(notation.key, names), (whole, loose)):
-            if found := [i for i, known in enumerate(forms) if wanted in known]:
-                return found
-        return []
-
-    def _loose_keys(self, label: str) -> set[str]:
-        return notation.keys(label)
-
-    def has(self, *names: str) -> bool:
-        """Say whether any of the names occurs."""
-        return bool(self.matches(*names))
-
-    def position(self, *names: str | int) -> int:
-        """Return the position of the one column with any of these names. A position is itself."""
-        if isinstance(names[0], int):
-            return names[0]
-        found = self.matches(*map(str, names))
-        if len(found) > 1:
-            found = [i for i in found if self.header[i] in names] or found
-        if len(found) > 1:
-            raise InputError(f"{self.name} has {len(found)} columns named {names[0]}: rename one")
-        if not found:
-            held = f"it has {self.listing()}" if self.header else "it has no header"
-            raise InputError(f"{self.name} has nothing named {names[0]} ({held}): add that name")
-        return found[0]
-
-    def listing(self) -> str:
-        """Return the names, for a message."""
-        shown = [repr(label[:30]) for label in self.header[:12]]
-        return ", ".join(shown + ["…"] * (len(self.header) > 12))
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +36,7 @@ class Table(Named):
     lines: NDArray[np.int64]
     tentative: bool = False
     row_word: str = "line"
+    notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -117,6 +76,10 @@ class Table(Named):
     def texts(self, *names: str | int) -> list[str]:
         """Return a column as it was written."""
         return [cell.strip() for cell in self.cells[:, self.position(*names)].tolist()]
+
+    def is_blank(self, column: int) -> bool:
+        """Say whether a column has nothing in it."""
+        return not any(cell.strip() for cell in self.cells[:, column])
 
     def digits(self, *names: str | int) -> int:
         """Return the most significant digits of any number in a column."""

@@ -13,7 +13,7 @@ from refimpl.progress import Advance
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class Task:
     """Compute ⟨m|D(√ξ)|n⟩ for each pair in the index arrays `m` and `n`.
 
     `xi` is an MPFR number, already rounded to the precision of `arithmetic`. `cutoff` is the
@@ -46,8 +46,8 @@ class Job:
         """Return ξ as a number of the arithmetic."""
         return self.arithmetic.numbers([self.xi])[0]
 
-    def reporting(self, advance: Advance, cost: float) -> Job:
-        """Return the job with its progress counted toward `cost` on a meter."""
+    def reporting(self, advance: Advance, cost: float) -> Task:
+        """Return the task with its progress counted toward `cost` on a meter."""
         return replace(self, advance=lambda share: advance(share * cost))
 
     def steps(self, count: int, taper: int = 0) -> Iterator[int]:
