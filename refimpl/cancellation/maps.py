@@ -90,14 +90,14 @@ class LossMap:
         """Export every point as CSV."""
         save_rows(path, self.rows())
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draw the digits lost over m and n, and return the Matplotlib axes."""
         from refimpl.drawing.losses import draw_losses
 
         unit = " digits" * isinstance(self.precision, int)
         title = f"Algorithm “{self.algorithm}” in {self.precision}{unit}"
         caption = "worst of " * (len(self.xi) > 1) + f"ξ = {', '.join(map(str, self.xi))}"
-        return draw_losses(self.lost.max(axis=0), title, caption, ax)
+        return draw_losses(self.lost.max(axis=0), title, caption, ax, **style)
 
     def _point(self, i: int, m: int, n: int) -> MapPoint:
         lost, cancelled, near_zero = (

@@ -72,7 +72,8 @@ def _nearest(arrays: list[Labelled], near: tuple[str, ...]) -> Labelled:
 
 def held_quantities(contents: Contents, layout: Layout, physical: bool) -> list[Quantity]:
     """Return the fields whose names occur."""
-    arrays = _besides_axes(contents, layout, physical)
+    axes = [axis for pair in find_axes(contents.arrays) for axis in pair]
+    arrays = [array for array in _besides_axes(contents, layout, physical) if array not in axes]
     if layout.variable is not None:
         arrays = [_chosen(contents, layout.variable)[0]]
     return [q for q in QUANTITIES.values() if _by_name(arrays, q, stems=q.names)]

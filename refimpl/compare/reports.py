@@ -126,12 +126,12 @@ class FieldCheck(Check):
     v: NDArray[np.float64] = dataclasses.field(metadata=_NOT_IN_JSON)
     errors: NDArray[np.float64] = dataclasses.field(metadata=_NOT_IN_JSON)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draw the error map, and return the Matplotlib axes."""
         from refimpl.drawing.cell import draw_errors
 
         cell, worst = cell_of(self.problem, self.epsilon), (self.worst.u, self.worst.v)
-        return draw_errors(cell, self.field, self.u, self.v, self.errors, worst, ax)
+        return draw_errors(cell, self.field, self.u, self.v, self.errors, worst, ax, **style)
 
     def to_pandas(self, *, exact: bool = False) -> Any:
         """Return a pandas frame with u, v and the error at each point, which are doubles anyway."""

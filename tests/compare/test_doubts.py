@@ -211,6 +211,15 @@ def test_our_own_export_states_its_problem(cli, tmp_path):
     assert check(Path(__file__).parents[1] / "data" / "fields-v1.npz", field="B").passed
 
 
+def test_our_own_dataset_states_its_problem(generic, tmp_path):
+    pytest.importorskip("xarray")
+    dataset = generic.solution.to_xarray((34, 32))
+    dataset.to_netcdf(tmp_path / "fields.nc")
+    for data in (tmp_path / "fields.nc", dataset, dataset["B"].T):
+        assert check(data, tolerance=1e-12).passed and check(data, physical=True).passed
+    assert not check(dataset.assign(phi_im=2 * dataset["phi_im"]), diagnose=False).passed
+
+
 def test_results_pickle_and_give_frames(generic):
     pytest.importorskip("pandas")
     runs = [generic.at("B", *[np.arange(n) / n] * 2) + 1e-2 / n**2 for n in (4, 8)]
