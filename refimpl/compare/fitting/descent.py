@@ -1,0 +1,94 @@
+"""Least squares over the space of solutions, by Gauss–Newton steps within a trust region.
+
+A step is taken in the coordinates of a `Chart`, which are smooth where zeros coincide, and its
+Jacobian is the linear response ∂ρ/∂p. The chart is made anew after every step, as zeros meet and
+part. That is why SciPy's least squares, which keep one set of coordinates, do not serve.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from refimpl.compare.fitting.readings import Readings
+from refimpl.linearised.configuration import Configuration
+from refimpl.linearised.sampled import Array
+
+MOST_STEPS = 100
+
+_LONGEST_STEP = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A solution, set against the readings."""
+
+    state: Configuration
+    readings: Readings
+
+    @cached_property
+    def misfit(self) -> Array:
+        """The solution's field less the values."""
+        return self.readings.misfit(self.state.torus, self.state.density)
+
+    @property
+    def cost(self) -> float:
+        """The sum of the squared misfits."""
+        return float(self.misfit @ self.misfit)
+
+    @property
+    def error(self) -> float:
+        """The largest misfit."""
+        return float(abs(self.misfit).max())
+
+    @cached_property
+    def jacobian(self) -> Array:
+        """The misfit's derivatives, with a column for Re p_1, for Im p_1, and so on."""
+        changes = self.readings.change(self.state.torus, self.state.responses)
+        return np.asarray(np.ascontiguousarray(2 * changes.conj().T).view(float))
+
+    def misfit_at(self, zeros: Array) -> Array:
+        """Predict the misfit for nearby zeros, given in the same order."""
+        chart = self.state.chart
+        step = chart.coordinates(zeros) - self.state.coordinates
+        return np.asarray(self.misfit + self.jacobian @ step.view(float))
+
+
+def descend(trial: Trial, gain: float, noise: float) -> tuple[Trial, bool]:
+    """Return the best trial found, and whether it is a minimum.
+
+    It is one if no step cuts the cost by the part `gain`, or moves the field by more than `noise`.
+    """
+    radius = 1.0
+    for _ in range(MOST_STEPS):
+        # The coefficient p_k of m zeros in one core is of the size m^(k/2).
+        scales = np.empty(trial.state.torus.flux)
+        for places in trial.state.chart.members:
+            scales[places] = len(places) ** (np.arange(1, len(places) + 1) / 2)
+        scaled = _bounded_step(trial.jacobian * scales.repeat(2), trial.misfit, radius)
+        step, length = scaled * scales.repeat(2), float(np.linalg.norm(scaled))
+        change = trial.jacobian @ step
+        promised = -change @ (2 * trial.misfit + change)
+        if promised <= gain * trial.cost or abs(change).max() <= noise:
+            return trial, True
+        moved = Trial(trial.state.moved(step.view(complex)), trial.readings)
+        gained = trial.cost - moved.cost
+        if gained < promised / 4:
+            radius = length / 4
+        elif gained > promised / 2:
+            radius = min(max(radius, 2 * length), _LONGEST_STEP)
+        if gained > 0:
+            trial = moved
+    return trial, False
+
+
+def _bounded_step(jacobian: Array, misfit: Array, radius: float) -> Array:
+    """Return the step of Levenberg and Marquardt, damped until it is within the radius."""
+    left, sizes, right = np.linalg.svd(jacobian, full_matrices=False)
+    pull = -sizes * (misfit @ left)
+    damping = (1e-9 * sizes[0]) ** 2 + 1e-300
+    while np.linalg.norm(step := pull / (sizes**2 + damping)) > radius:
+        damping *= 2
+    return np.asarray(step @ right)
