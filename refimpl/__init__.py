@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from refimpl.fields.solution import Solution
     from refimpl.fields.solver import solve
     from refimpl.methods import series
+    from refimpl.plane_fields.solution import PlaneSolution
+    from refimpl.plane_fields.solver import solve_plane
     from refimpl.plane_vortex import plane
     from refimpl.problem import Problem, Real, Series, Value
     from refimpl.singularities import convergence
@@ -39,6 +41,7 @@ __all__ = [
     "DivergenceWarning",
     "InputError",
     "LimitError",
+    "PlaneSolution",
     "Problem",
     "Real",
     "Series",
@@ -53,6 +56,7 @@ __all__ = [
     "plane",
     "series",
     "solve",
+    "solve_plane",
     "sweep",
     "verify",
 ]
@@ -64,6 +68,8 @@ _HOMES = {
     "fields": ("Solution", "solve"),
     "singularities": ("convergence",),
     "plane_vortex": ("plane",),
+    "plane_fields.solution": ("PlaneSolution",),
+    "plane_fields.solver": ("solve_plane",),
     "tables": ("load", "verify"),
     "witnesses": ("crosscheck",),
     "compare": ("check",),

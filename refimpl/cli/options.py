@@ -88,6 +88,11 @@ def digits_option(default: int = 16, meaning: str = "Absolute error at most 10^-
     )
 
 
+def box_option(meaning: str) -> Decorator:
+    """Add `--box`, a rectangle in the plane."""
+    return click.option("--box", metavar="L|LX,LY|X0,X1,Y0,Y1", help=meaning)
+
+
 def sides_of(text: str, option: str) -> tuple[int, ...]:
     """Read an option's N or N1,N2. One number stands for both."""
     try:

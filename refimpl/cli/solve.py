@@ -11,6 +11,7 @@ import click
 
 from refimpl.cli.options import (
     area_options,
+    box_option,
     digits_option,
     output_options,
     problem_options,
@@ -51,6 +52,13 @@ _LABELS = {
     help="A physical point, in place of --at. X or Y may be a range FIRST:LAST:COUNT.",
 )
 @click.option("--grid", metavar="N[,N2]", help="Evaluate at every (i/N, j/N2), in place of --at.")
+@click.option("--lattice", metavar="N[,N2]", help="Write φ and the links U1 and U2 to -o FILE.npz.")
+@click.option(
+    "--plane",
+    is_flag=True,
+    help="Solve in the plane, with the zeros at each --offset. Points are then physical.",
+)
+@box_option("With --plane, what --grid covers. [default: the cores and their tails]")
 @click.option(
     "--field",
     "fields",
@@ -82,6 +90,9 @@ def command(
     at: tuple[str, ...],
     at_xy: tuple[str, ...],
     grid: str | None,
+    lattice: str | None,
+    plane: bool,
+    box: str | None,
     fields: tuple[str, ...],
     modes: int | None,
     cores: bool | None,
@@ -100,15 +111,32 @@ def command(
     bogomolny solve --epsilon 0.9 --digits 30 --at 0,0 --at 1/4,1/8
     bogomolny solve --flux 2 --area 100 --grid 512 -o fields.npz
     bogomolny solve --period 6,0 --period 2,5 --at-xy 0:6:13,2.5 --field absphi
+    bogomolny solve --flux 2 --epsilon 0.5 --lattice 64 -o start.npz
+    bogomolny solve --plane --offset -1,0 --offset 1,0 --digits 12 --at 0,0
     """
+    from refimpl.cli.plane_fields import show_plane
+    from refimpl.fields.links import require_lattice_file, require_sites
+    from refimpl.fields.readout import read_grid
     from refimpl.fields.solution import header, readout_of
     from refimpl.fields.solver import solve
     from refimpl.fields.tabulation import Selection
 
     if at and at_xy:
         raise InputError("give the points either with --at or with --at-xy, and not both ways")
-    points = at or [point for text in at_xy for point in _physical_points(text)] or None
+    physical = at_xy or (at if plane else ())
+    points = [point for text in physical for point in _physical_points(text)] or at or None
     sides = None if grid is None else sides_of(grid, "--grid")
+    if plane:
+        periodic = {"epsilon": epsilon, "area": area, "lattice": lattice, "modes": modes}
+        _refuse("on a torus", **periodic, order=order, method=method == "series" or None)
+        show_plane(problem, digits, points, sides, box, fields, cores, style, output)
+        return
+    _refuse("with --plane", box=box)
+    sites = None if lattice is None else read_grid(sides_of(lattice, "--lattice"))
+    if sites is not None:
+        _refuse("without --lattice", grid=grid)
+        require_lattice_file(output)
+        require_sites(sites)
     stored = Selection.of(points, sides, fields or None, physical=bool(at_xy))
     shown = stored if fields or style != "text" else replace(stored, fields=_TEXT_FIELDS)
     if output is not None:
@@ -126,7 +154,9 @@ def command(
         raise InputError("CSV holds either points or modes: ask for one, or use --format json")
 
     solution = solve(problem, epsilon, digits, area=area, method=method, order=order, progress=True)
-    if output is not None:
+    if output is not None and sites is not None:
+        solution.lattice(sites).save(output)
+    elif output is not None:
         chosen: dict[str, Any] = {
             "points": points,
             "grid": stored.grid,
@@ -146,6 +176,13 @@ def command(
     rows = shown.rows(readout_of(solution), True) if len(shown) else _rows(solution, listed, reach)
     text = summary(solution, listed, shown, reach, output) if style == "text" else ""
     show(style, text=text, data=data, rows=rows)
+
+
+def _refuse(where: str, **options: object) -> None:
+    """Refuse any of these options that was given, since it would have to be ignored."""
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(f"--{name} has a meaning only {where}: leave it out")
 
 
 def _physical_points(text: str) -> Iterator[Any]:

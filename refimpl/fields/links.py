@@ -88,7 +88,9 @@ class Lattice:
 def require_lattice_file(path: PathLike | None) -> None:
     """Refuse a name under which a lattice cannot be stored."""
     if path is None or not is_npz(path):
-        raise InputError("a lattice is stored as NumPy arrays: name a file that ends in .npz")
+        raise InputError(
+            "a lattice is stored as NumPy arrays: name a file that ends in .npz (-o FILE.npz)"
+        )
     require_writable(path)
 
 

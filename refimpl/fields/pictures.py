@@ -55,7 +55,8 @@ def line_cut(cell: Cell, sample: Sample, ends: Selection, ax: Any, style: Mappin
         raise InputError("the two ends of the cut are the same point: move one")
     u, v = np.linspace(start, end, _CUT_POINTS).T
     curves = {name: sample(name, u, v) for name in ends.fields}
-    first, last = (f"({x:.4g}, {y:.4g})" for x, y in np.array([start, end]) @ cell.periods)
-    title = f"From $(x, y)$ = {first} to {last} at ε = {cell.epsilon:.6g}"
+    first, last = (f"({x:.4g}, {y:.4g})" for x, y in (cell.place(*start), cell.place(*end)))
+    where = "in the plane" if cell.epsilon is None else f"at ε = {cell.epsilon:.6g}"
+    title = f"From $(x, y)$ = {first} to {last} {where}"
     distances = np.linspace(0, length, _CUT_POINTS)
     return draw_profiles(distances, curves, "distance", title, cell.caption, ax, **style)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from dataclasses import fields as attributes
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -34,6 +34,9 @@ from refimpl.storage.delimited import is_csv, save_rows
 from refimpl.storage.envelope import write_document
 from refimpl.storage.labelled import is_netcdf, save_dataset
 from refimpl.storage.npz import is_npz, save_arrays
+
+if TYPE_CHECKING:
+    from refimpl.fields.links import Lattice
 
 DEFAULT_GRID = 32
 
@@ -308,6 +311,34 @@ class Solution:
         float
         """
         return sampling_error(self._sampler, read_field(field))
+
+    def lattice(self, sides: int | tuple[int, int]) -> Lattice:
+        """Return φ and the link variables on a lattice, with the twist folded into the last links.
+
+        Parameters
+        ----------
+        sides : int or (int, int)
+            N1 and N2. The site [i, j] is at u = i/N1 and v = j/N2.
+
+        Returns
+        -------
+        Lattice
+            Its arrays `phi`, `U1` and `U2` are in double precision, and `save` writes them.
+
+        Raises
+        ------
+        InputError
+            If a cell would hold a flux of π or more, which links cannot show.
+
+        Examples
+        --------
+        >>> from refimpl import Problem, solve
+        >>> print(f"{solve(Problem(), 0.5).lattice(8).fluxes().sum():.12f}")
+        6.283185307180
+        """
+        from refimpl.fields.links import lattice_of
+
+        return lattice_of(self, read_grid(sides))
 
     def to_xarray(
         self, grid: int | tuple[int, int] = DEFAULT_GRID, fields: Sequence[str] | None = None

@@ -7,7 +7,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -38,6 +38,19 @@ from refimpl.storage.npz import is_npz
 
 # A coordinate such as 1/3 is written with enough decimals that the rounding seldom moves a digit.
 _COORDINATE_GUARD = 12
+
+
+class Evaluations(Protocol):
+    """What gives fields at exact points: a torus's `Readout`, or its like in the plane."""
+
+    @property
+    def digits(self) -> int: ...
+
+    def rows(self, points: Iterable[Pair], fields: Sequence[str], /) -> Iterator[list[Value]]: ...
+
+    def product_rows(
+        self, first: Sequence[Real], second: Sequence[Real], fields: Sequence[str], /
+    ) -> Iterator[list[Value]]: ...
 
 
 @dataclass(frozen=True)
@@ -88,7 +101,7 @@ class Selection:
         """The names of the coordinates in which the points were given."""
         return ("x", "y") if self.physical else ("u", "v")
 
-    def in_fractions(self, readout: Readout) -> Selection:
+    def in_fractions(self, readout: Any) -> Selection:
         """Return the same points as (u, v)."""
         if not self.physical:
             return self
@@ -112,12 +125,12 @@ class Selection:
         if not is_csv(path):
             self.require_room(None if is_npz(path) or is_netcdf(path) else digits)
 
-    def values(self, readout: Readout, progress: bool) -> Iterator[tuple[Pair, list[Value]]]:
+    def values(self, readout: Evaluations, progress: bool) -> Iterator[tuple[Pair, list[Value]]]:
         """Yield each point, as it was given, with its fields."""
         return zip(self, self._values(readout, self._axes(), progress), strict=True)
 
     def _values(
-        self, readout: Readout, axes: list[list[Real]], progress: bool
+        self, readout: Evaluations, axes: list[list[Real]], progress: bool
     ) -> Iterator[list[Value]]:
         if axes:
             rows = readout.product_rows(axes[0], axes[1], self.fields)
@@ -147,7 +160,7 @@ class Selection:
             }
 
     def rows(
-        self, readout: Readout, progress: bool, *, decimal: bool = True
+        self, readout: Evaluations, progress: bool, *, decimal: bool = True
     ) -> Iterator[Sequence[str]]:
         """Yield a header, then a row for each point. Its coordinates are exact as printed.
 

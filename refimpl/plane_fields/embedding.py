@@ -13,14 +13,15 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from flint import arb
 
 from refimpl.errors import InputError, LimitError
-from refimpl.limits import MAX_ASPECT
+from refimpl.limits import MAX_ASPECT, MAX_COORDINATE
 from refimpl.precision import working_precision
 from refimpl.problem import Pair, Problem, Real, require_problem
+from refimpl.theta.determinant import multiplicities
 
 _BOUND_BITS = 128
 
@@ -49,8 +50,8 @@ def plane_offsets(problem: Problem) -> tuple[Pair, ...]:
     ((Real('0'), Real('0')), (Real('0'), Real('0')))
     """
     require_problem(problem)
-    if (problem.aspect.fraction, problem.angle.fraction) != (1, 90):
-        raise InputError("the plane has no periods: leave out the aspect and the angle")
+    if (problem.aspect, problem.angle) != (1, 90) or problem.area is not None:
+        raise InputError("the plane has no periods: leave out the aspect, the angle and the like")
     if problem.offsets is not None:
         return problem.offsets
     if problem.zeros != Problem(problem.flux).zeros:
@@ -59,6 +60,12 @@ def plane_offsets(problem: Problem) -> tuple[Pair, ...]:
             "--offset X,Y (offsets=…)"
         )
     return ((Real(0), Real(0)),) * problem.flux
+
+
+def distinct(offsets: Sequence[Pair]) -> dict[int, int]:
+    """Map the first index of each distinct zero to the number of zeros there."""
+    period = 4 * MAX_COORDINATE  # so that no two of them are a period apart
+    return multiplicities([(x / period, y / period) for x, y in offsets])
 
 
 def image_bound(flux: int, margin: arb) -> arb:
@@ -137,13 +144,18 @@ class Embedding:
 
     def error(self) -> arb:
         """Enclose M, from the least distance between a zero and the edge."""
-        with working_precision(_BOUND_BITS):
-            gaps = [
-                (arb(side) / 2 - abs((x - middle).ball())).lower()
-                for offset in self.offsets
-                for x, middle, side in zip(offset, self.centre, self.sides, strict=True)
-            ]
-        return image_bound(len(self.offsets), min(gaps))
+        return _images_of(self)
+
+
+@lru_cache(maxsize=8)
+def _images_of(cell: Embedding) -> arb:
+    with working_precision(_BOUND_BITS):
+        gaps = [
+            (arb(side) / 2 - abs((x - middle).ball())).lower()
+            for offset in cell.offsets
+            for x, middle, side in zip(offset, cell.centre, cell.sides, strict=True)
+        ]
+    return image_bound(len(cell.offsets), min(gaps))
 
 
 def embed(offsets: Sequence[Pair], margin: float) -> Embedding:
