@@ -50,7 +50,7 @@ def plane_offsets(problem: Problem) -> tuple[Pair, ...]:
     ((Real('0'), Real('0')), (Real('0'), Real('0')))
     """
     require_problem(problem)
-    if (problem.aspect, problem.angle) != (1, 90) or problem.area is not None:
+    if problem.aspect != 1 or problem.angle != 90 or problem.area is not None:
         raise InputError("the plane has no periods: leave out the aspect, the angle and the like")
     if problem.offsets is not None:
         return problem.offsets

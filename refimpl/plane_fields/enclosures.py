@@ -125,53 +125,41 @@ SOURCES = {
 
 
 class CellSite(PlaneSite):
-    """A point inside the cell, where the `torus` has these fields (section 4)."""
+    """A point inside the cell (section 4). It has what the fields of the `torus` determine."""
 
     def __init__(self, point: Pair, cell: Embedding, torus: Mapping[str, Any]) -> None:
         super().__init__(point, cell.offsets)
-        self._cell, self._torus = cell, torus
-        self._change, self._slope = change(cell.error())
+        w, slope = change(cell.error())
+        self._density: arb = torus.get("phi2", arb.nan()) * w.exp()
+        if "phi" in torus:
+            self.absphi = abs(torus["phi"]) * (w / 2).exp()
+        if "log_phi2" in torus:
+            self.log_phi2 = torus["log_phi2"] + w
+        if "J1" in torus:
+            self.current = w.exp() * acb(torus["J1"], torus["J2"]) + _I * self._density * slope / 2
+        if "energy_density" in torus:
+            own = torus["energy_density"] - _squared((1 - torus["phi2"]) / 2)
+            added = torus["phi2"].abs_upper().sqrt() * slope.abs_upper() / 2
+            self.kinetic = w.exp() * (
+                own + plus_minus(added * (2 * own.abs_upper().sqrt() + added))
+            )
+        if "A1" in torus:
+            self.potential = acb(torus["A1"], torus["A2"]) - self._regauging(cell) - _I * slope / 2
 
     @property
     def phi2(self) -> arb:
-        density: arb = self._torus["phi2"]
-        return density * self._change.exp()
+        return self._density
 
-    @cached_property
-    def absphi(self) -> Any:
-        return abs(self._torus["phi"]) * (self._change / 2).exp()
-
-    @cached_property
-    def log_phi2(self) -> Any:
-        return self._torus["log_phi2"] + self._change
-
-    @cached_property
-    def current(self) -> Any:
-        own = acb(self._torus["J1"], self._torus["J2"])
-        return self._change.exp() * (own + _I * self._torus["phi2"] * self._slope / 2)
-
-    @cached_property
-    def kinetic(self) -> Any:
-        density = self._torus["phi2"]
-        own = self._torus["energy_density"] - _squared((1 - density) / 2)
-        added = density.abs_upper().sqrt() * self._slope.abs_upper() / 2
-        cross = plus_minus(added * (2 * own.abs_upper().sqrt() + added))
-        return self._change.exp() * (own + cross)
-
-    @cached_property
-    def potential(self) -> Any:
-        (width, height), area = self._cell.sides, self._cell.area
-        u, v = (x.ball() for x in self._cell.on_torus(self.point))
-        du, dv = centre_shift(self._cell.problem)
+    def _regauging(self, cell: Embedding) -> Any:
+        """Enclose the gradient of the phase by which the torus's φ leads the plane's."""
+        (width, height), (du, dv) = cell.sides, centre_shift(cell.problem)
+        u, v = (x.ball() for x in cell.on_torus(self.point))
         position = acb((u - 2 * du) * width, (v - 2 * dv) * height)
-        uniform = _I * arb.pi() * len(self.offsets) / area * position
-        modulus = acb(0, height) / width
-        images = sum(
-            _I * _pull_of_images(z / width, modulus).conjugate() / width
-            + 2 * arb.pi() * z.imag / area
+        return sum(
+            _I * _pull_of_images(z / width, acb(0, height) / width).conjugate() / width
+            + arb.pi() * (2 * z.imag + _I * position) / cell.area
             for z in self.displacements
         )
-        return acb(self._torus["A1"], self._torus["A2"]) - uniform - images - _I * self._slope / 2
 
 
 def _pull_of_images(z: acb, modulus: acb) -> Any:

@@ -81,7 +81,7 @@ class PlaneSelection(Selection):
         """Return the same arrays as an xarray dataset."""
         self.require_room(None)
         arrays, dimensions = self.doubles(route), ("point",) if self.grid is None else ("x", "y")
-        coordinates = {
+        coordinates: dict[str, Any] = {
             name: ((name,) if name in dimensions else dimensions, arrays[name], {}) for name in "xy"
         }
         attrs = {name: header[name] for name in ("digits", "method")}

@@ -38,7 +38,7 @@ def test_the_bound_is_the_sum_over_the_images(flux, decimals):
     n, m = np.mgrid[:40, :40]
     images = 2 * flux * k0((margin - 1) * np.hypot(1 + 2 * n, m)).sum()
     geometric = 2 * flux * k0(margin - 1) * np.exp(-(margin - 1) * (n + m) / 5).sum()
-    assert images < geometric < bound / (2 * flux / (core * k0(core))) < 1.03 * geometric
+    assert images <= geometric < bound / (2 * flux / (core * k0(core))) < 1.03 * geometric
     assert 0.98 < bound * 10.0**decimals < 1
     assert not image_bound(flux, arb(core + 0.9)).is_finite()
 

@@ -86,7 +86,7 @@ class Picture:
         k, target = torus.wave_vectors[kept], charges[kept]
         weights = window[kept] / abs(k)
         if k.size < torus.flux:
-            return np.array(placed) + jitter.view(complex)
+            return np.asarray(np.array(placed) + jitter.view(complex))
 
         def residual(x: Array) -> Array:
             return np.asarray(weights * (waves(x.view(complex), k).sum(1) - target)).view(float)
