@@ -28,7 +28,7 @@ $(INSTALLED): setup.cfg pyproject.toml
 	touch $@
 
 $(READY): $(INSTALLED)
-	$(BIN)/python -m pip install --quiet --editable ".[formats,cluster,test,lint]"
+	$(BIN)/python -m pip install --quiet --editable ".[formats,solvers,cluster,test,lint]"
 	touch $@
 
 clean:
