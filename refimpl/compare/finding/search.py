@@ -10,9 +10,9 @@ from fractions import Fraction
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from refimpl.compare.fitting.descent import MOST_STEPS, Trial, descend
-from refimpl.compare.fitting.readings import Readings
-from refimpl.compare.fitting.start import Picture
+from refimpl.compare.finding.descent import MOST_STEPS, Trial, descend
+from refimpl.compare.finding.readings import Readings
+from refimpl.compare.finding.start import Picture
 from refimpl.errors import AccuracyError, InputError
 from refimpl.linearised.configuration import Configuration
 from refimpl.linearised.sampled import Array, SampledTorus

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from refimpl.compare.fitting.readings import Readings
+from refimpl.compare.finding.readings import Readings
 from refimpl.linearised.configuration import Configuration
 from refimpl.linearised.sampled import Array
 

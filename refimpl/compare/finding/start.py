@@ -15,7 +15,7 @@ from scipy.interpolate import CloughTocher2DInterpolator
 from scipy.optimize import least_squares
 from scipy.spatial import QhullError
 
-from refimpl.compare.fitting.readings import Readings
+from refimpl.compare.finding.readings import Readings
 from refimpl.linearised.sampled import Array, SampledTorus, modes_of, values_of
 
 #: The logarithm is taken of ρ plus this part of its maximum, which hides noise in the cores.
