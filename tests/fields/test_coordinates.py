@@ -123,9 +123,7 @@ def test_a_dataset_saves_to_netcdf_and_passes_check(solution, tmp_path):
     for name in ("theirs.nc", "ours.nc"):
         assert xarray.load_dataset(tmp_path / name).identical(dataset)
         for field in ("B", "phi"):
-            assert check(
-                tmp_path / name, solution.problem, solution.epsilon, field=field, tolerance=1e-13
-            )
+            assert check(tmp_path / name, field=field, tolerance=1e-13)
 
 
 def test_frames_hold_coordinates_and_errors(solution):
