@@ -90,11 +90,12 @@ def _connection(address: str, seconds: float) -> Iterator[Any]:
     class PromptClient(Client):
         def start(self, **options: Any) -> None:
             # Dask's own timeout ends once the port is open, and leaves out the greeting.
-            super().start(callback_timeout=seconds, **options)
+            super().start(callback_timeout=seconds, **options)  # type: ignore[no-untyped-call]
 
+    connect: Any = PromptClient
     with _quiet_logs():
         try:
-            client = PromptClient(address, timeout=seconds, set_as_default=False)
+            client = connect(address, timeout=seconds, set_as_default=False)
         except Exception as error:  # whatever answers at a wrong port can cause any error
             cause = "" if isinstance(error, OSError) else f" ({error!r:.200})"
             raise InputError(
