@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from refimpl.fields.solution import Solution
     from refimpl.fields.solver import solve
     from refimpl.methods import series
+    from refimpl.moduli import geodesic, metric, scatter
     from refimpl.plane_fields.solution import PlaneSolution
     from refimpl.plane_fields.solver import solve_plane
     from refimpl.plane_vortex import plane
@@ -52,8 +53,11 @@ __all__ = [
     "convergence",
     "crosscheck",
     "element",
+    "geodesic",
     "load",
+    "metric",
     "plane",
+    "scatter",
     "series",
     "solve",
     "solve_plane",
@@ -70,6 +74,7 @@ _HOMES = {
     "plane_vortex": ("plane",),
     "plane_fields.solution": ("PlaneSolution",),
     "plane_fields.solver": ("solve_plane",),
+    "moduli": ("geodesic", "metric", "scatter"),
     "tables": ("load", "verify"),
     "witnesses": ("crosscheck",),
     "compare": ("check",),
@@ -85,6 +90,7 @@ _MODULES = (
     "fourier",
     "golden",
     "landau",
+    "moduli",
     "plots",
     "sweeps",
     "testing",

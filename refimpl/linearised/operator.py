@@ -34,7 +34,9 @@ from refimpl.spectral.spectrum import (
 
 # Σ |m|^-4 over the non-zero pairs of whole numbers is 4 ζ(2) β(2) = 6.03, the square of under this.
 _ROOT_OF_LATTICE_SUM = 2.5
-# Doubles solve with at least this ε. What that misses is a constant, which is put right in balls.
+# Below the first ε, the constant part of X swamps the rest in doubles, and is found in balls.
+# Doubles then need no ε below the second.
+_FAINT = 1e-8
 _LEAST_EPSILON = 1e-60
 _STEP_TOLERANCE = 1e-15
 
@@ -42,14 +44,13 @@ _STEP_TOLERANCE = 1e-15
 def grid_of(readout: Readout, *, integer_bits: int = 24) -> Grid:
     """Return a grid with no symmetry that holds all the digits of a solution."""
     torus, proof = readout.candidate.torus, readout.proof
-    lattice = Lattice(torus.problem, torus.epsilon, torus.basis)
     box, peak = resolved_by(proof.grid), math.ceil(max(readout.candidate.peak, 0) / math.log(2))
     with working_precision(64):
         faintness = math.ceil(-float(torus.epsilon.ball().log_base(2)))
     bits = (
         bits_for(-proof.residual.adjusted()) + peak + faintness + 2 * max(proof.grid).bit_length()
     )
-    return Grid.of(lattice, box, bits + 12, integer_bits=integer_bits + peak)
+    return Grid.of(torus, box, bits + 12, integer_bits=integer_bits + peak)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -101,9 +102,13 @@ class Operator:
         X improves until that residual's modes within the reach have a root mean square below
         `goal`, or stop falling. No bound relies on its success.
         """
-        trial, residual, previous = source.midpoint() * 0, source, arb.pos_inf()
+        trial, previous = source.midpoint() * 0, arb.pos_inf()
         epsilon = self.grid.lattice.epsilon.ball()
         while True:
+            if is_faint := epsilon < _FAINT:
+                constant = (source.mean() - self.density.inner(trial)).mid() / epsilon
+                trial = (trial + constant).midpoint()
+            residual = source - self(trial) if is_faint or previous.is_finite() else source
             scale = residual.modes.exponent()
             right = resized(residual.doubles(scale), reach)
             size = arb(math.sqrt(dot(right, right))) * arb(2) ** scale
@@ -111,9 +116,6 @@ class Operator:
                 return trial, residual
             step = self.rough.solve(right, max(float(goal / size) / 4, _STEP_TOLERANCE))
             trial, previous = trial + Function.from_doubles(self.grid, step, scale), size
-            if epsilon < _LEAST_EPSILON:
-                trial = (trial + (source.mean() - self.density.inner(trial)) / epsilon).midpoint()
-            residual = source - self(trial)
 
     def pairings(
         self, sources: Sequence[Function], error: arb, advance: Advance

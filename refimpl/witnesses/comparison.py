@@ -34,8 +34,33 @@ def crosscheck(
     The first order of both is also held against SymPy's closed form, if there is one. The check
     passes if every difference is at most 10^-digits, whatever errors the routes state, and also
     lies within those errors. Each route computes one more decimal, so that rounding cannot decide.
-    `levels` and `cutoff` set the Landau method's cutoffs by hand.
 
+    Parameters
+    ----------
+    problem : Problem
+    order : int
+        Compare the orders from 1 to this one.
+    digits : int
+        The decimals that must agree.
+    modes : int
+        The window of modes.
+    levels, cutoff : int, optional
+        Set the Landau method's cutoffs by hand.
+    progress : bool
+        Show progress bars on standard error.
+
+    Returns
+    -------
+    CrossCheck
+        It is true if it passed.
+
+    Raises
+    ------
+    LimitError
+        If the request is past a limit of either method.
+
+    Examples
+    --------
     >>> crosscheck(Problem(), order=3, digits=12).passed
     True
     >>> crosscheck(Problem(), order=3, digits=12, levels=20).passed

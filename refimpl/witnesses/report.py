@@ -8,6 +8,7 @@ from typing import Any
 
 from refimpl.display import caption_of, html_table
 from refimpl.problem import Series
+from refimpl.problem.frames import data_frame
 from refimpl.problem.value import error_text
 
 
@@ -104,6 +105,21 @@ class CrossCheck:
             "landau": dict(self.landau.details),
         }
 
+    def to_pandas(self, *, exact: bool = False) -> Any:
+        """Return a pandas frame with a row for each comparison.
+
+        Parameters
+        ----------
+        exact : bool
+            Keep each difference as a decimal. By default it becomes a double.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        rows = ({"compared": label, **vars(agreement)} for label, agreement in self._labelled())
+        return data_frame(rows, exact=exact)
+
     def _labelled(self) -> list[tuple[str, Agreement]]:
         exact = [("both vs SymPy", self.exact)] if self.exact else []
         return exact + [("Fourier vs Landau", agreement) for agreement in self.orders]
@@ -116,4 +132,4 @@ class CrossCheck:
         return f"<CrossCheck {self.summary()}{without}>"
 
     def _repr_html_(self) -> str:
-        return html_table(caption_of(self), self.rows())
+        return html_table(caption_of(self), self.rows(), header=True)

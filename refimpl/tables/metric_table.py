@@ -1,0 +1,124 @@
+"""Reading a stored `Metric`, and verifying it. docs/tables.md describes the format."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from itertools import product
+from typing import Any
+
+from refimpl.errors import InputError
+from refimpl.limits import whole_number
+from refimpl.moduli import Coordinate, Hermitian, Metric, MetricSeries, metric
+from refimpl.moduli.measurement import MAX_METRIC_DIGITS, MAX_METRIC_FLUX
+from refimpl.moduli.results import VERSION
+from refimpl.problem import Bound, Problem, Real, Value
+from refimpl.problem.decimals import read_value
+from refimpl.storage.verdict import Verdict
+
+__all__ = ["VERSION", "decode", "verify"]
+
+#: A new run has this many more digits, so that an error of one in the last place shows.
+MORE_DIGITS = 3
+
+
+def read_heading(document: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the fields that a metric and its series share, checked."""
+    problem = Problem(**document["problem"])
+    flux = whole_number("the flux", problem.flux, 1, MAX_METRIC_FLUX)
+    digits = whole_number("digits", document["digits"], 1, MAX_METRIC_DIGITS)
+    if document["bound"] not in ("proved", "estimated"):
+        raise InputError("its bound field is not valid")
+    coordinates = tuple(
+        Coordinate(
+            *(whole_number(key, row[key], 0, flux) for key in ("zero", "multiplicity", "power"))
+        )
+        for row in document["coordinates"]
+    )
+    zeros = None
+    if problem.coefficients is not None:
+        zeros = tuple(
+            (read_value(zero["u"], digits), read_value(zero["v"], digits))
+            for zero in document["zeros"]
+        )
+    if len(coordinates) != flux or (zeros is not None and len(zeros) != flux):
+        raise InputError("it does not have one coordinate for each zero")
+    return {
+        "problem": problem,
+        "digits": digits,
+        "bound": document["bound"],
+        "coordinates": coordinates,
+        "zeros": zeros,
+        "details": dict(document["details"]),
+    }
+
+
+def read_matrix(
+    records: Sequence[Mapping[str, Any]], size: int, digits: int, bound: Bound
+) -> Hermitian:
+    """Rebuild a matrix from its entries, which must all be there, row by row."""
+    if [(x["row"], x["column"]) for x in records] != list(product(range(size), repeat=2)):
+        raise InputError("a matrix has a missing, repeated or misplaced entry")
+    values = [read_value(record, digits, bound) for record in records]
+    if any(value.im is None for value in values):
+        raise InputError("an entry of a matrix has no imaginary part")
+    return Hermitian(tuple(tuple(values[a * size : (a + 1) * size]) for a in range(size)))
+
+
+def decode(document: dict[str, Any]) -> Metric:
+    """Rebuild the metric, checking every field. Its errors are trusted until `verify` runs."""
+    heading, epsilon = read_heading(document), document["epsilon"]
+    problem, digits, bound = heading["problem"], heading["digits"], heading["bound"]
+    others: Bound = "estimated" if epsilon is None else "proved"
+
+    def scalar(name: str, bound: Bound) -> Value:
+        if (value := read_value(document[name], digits, bound)).im is not None:
+            raise InputError(f"its {name} is not real")
+        return value
+
+    return Metric(
+        **heading,
+        epsilon=None if epsilon is None else problem.epsilon(Real(epsilon)),
+        g=read_matrix(document["metric"], problem.flux, digits, bound),
+        g_coefficients=(
+            read_matrix(document["coefficient_metric"], problem.flux, digits, others)
+            if problem.coefficients
+            else None
+        ),
+        potential=scalar("potential", others),
+        volume_element=scalar("volume_element", bound),
+        curvature=scalar("curvature", others) if problem.flux == 2 else None,
+    )
+
+
+def verify(stored: Metric, progress: bool) -> Verdict:
+    """Compute the metric again, and require each stored value to be within its error of that."""
+    digits, plane = min(stored.digits + MORE_DIGITS, MAX_METRIC_DIGITS), stored.epsilon is None
+    fresh = metric(stored.problem, stored.epsilon, digits, plane=plane, progress=progress)
+    return compare(stored, fresh)
+
+
+def compare(stored: Metric | MetricSeries, fresh: Metric | MetricSeries) -> Verdict:
+    """Judge a stored result by a new one with more digits."""
+    if stored.coordinates != fresh.coordinates:
+        return Verdict(False, 0, "its rows do not stand for the coordinates of its zeros")
+    if (stored.bound, fresh.bound) == ("proved", "estimated"):
+        return Verdict(False, 0, "it calls its errors proved, but they can only be estimated")
+    compared = 0
+    for (name, old), (_, new) in zip(_named(stored), _named(fresh), strict=True):
+        if old.radius > Decimal(f"1e-{stored.digits}"):
+            reason = f"it lists {stored.digits} decimals, but the error of {name} is larger"
+            return Verdict(False, compared, reason)
+        if not old.contains(new):
+            return Verdict(False, compared, f"{name} is stored as {old}, but is {new}")
+        compared += 1
+    reason = f"the checksum holds, and {compared} values lie within their errors of a new run"
+    return Verdict(True, compared, reason)
+
+
+def _named(result: Metric | MetricSeries) -> list[tuple[str, Value]]:
+    named = [
+        (" ".join([name, *(str(index) for index in indices if index is not None)]), value)
+        for name, *indices, value in result.entries()
+    ]
+    return named + [(f"zero {r}", x) for r, zero in enumerate(result.zeros or ()) for x in zero]
