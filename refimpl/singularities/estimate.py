@@ -27,6 +27,29 @@ def convergence(problem: Problem, order: int = 100, *, progress: bool = False) -
     The coefficients are computed in double precision, and only the orders that stay reliable are
     used: the result's `order` counts them.
 
+    Parameters
+    ----------
+    problem : Problem
+        The flux, the torus and the zeros.
+    order : int
+        How many coefficients to compute, at least 8.
+    progress : bool
+        Whether to show a progress bar on standard error.
+
+    Returns
+    -------
+    Convergence
+        The radius with its uncertainty, and the singularities. All are estimated.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be understood.
+    LimitError
+        If the order is past its limit, or does not fit in memory.
+
+    Examples
+    --------
     >>> found = convergence(Problem(aspect=6), order=60)
     >>> round(found.radius, 4), found.diverges
     (0.7899, True)
@@ -37,7 +60,29 @@ def convergence(problem: Problem, order: int = 100, *, progress: bool = False) -
 
 
 def estimate_radius(series: Series) -> Convergence:
-    """Estimate the radius from a table that is already there. A short table gives a wide range."""
+    """Estimate the radius from a table that is already there. A short table gives a wide range.
+
+    Parameters
+    ----------
+    series : Series
+        The coefficients, from `refimpl.series` or `refimpl.load`.
+
+    Returns
+    -------
+    Convergence
+        The radius with its uncertainty, and the singularities. All are estimated.
+
+    Raises
+    ------
+    InputError
+        If `series` is not a `Series`.
+
+    Examples
+    --------
+    >>> from refimpl import series
+    >>> estimate_radius(series(Problem(), order=12, digits=12)).diverges
+    False
+    """
     if not isinstance(series, Series):
         raise InputError(f"give a refimpl.Series, not {type(series).__name__}")
     return _judge(series.problem, from_series(series).reliable())

@@ -99,6 +99,25 @@ def resum(
 ) -> Resummation:
     """Sum a series at one ε or area by Padé approximants, which reach beyond its radius.
 
+    Parameters
+    ----------
+    series : Series
+        At least 12 orders.
+    epsilon, area : number or str
+        The size of the torus. Give one of them.
+
+    Returns
+    -------
+    Resummation
+        It gives 𝒩², the modes of h and B, with estimated errors.
+
+    Raises
+    ------
+    InputError
+        If `series` is not a `Series`, or the size is not valid.
+
+    Examples
+    --------
     >>> from refimpl import Problem, series
     >>> table = series(Problem(), order=30, digits=25, modes=0)
     >>> round(float(resum(table, "0.9").N2), 6)

@@ -24,6 +24,25 @@ def zeros(problem: Problem, digits: int = 16) -> list[tuple[Value, Value]]:
     From the c_s they are found and then proved: the true zeros match them one to one, modulo the
     periods, each within the errors given.
 
+    Parameters
+    ----------
+    problem : Problem
+        The flux, the torus and the zeros. With offsets, pass `problem.at(epsilon)`.
+    digits : int
+        The error is proved to be at most 10^-digits.
+
+    Returns
+    -------
+    list of (Value, Value)
+        One pair (u, v) for each unit of flux.
+
+    Raises
+    ------
+    InputError
+        If the problem has offsets, or an argument cannot be understood.
+
+    Examples
+    --------
     >>> for u, v in zeros(Problem(coefficients=[1, "sqrt(2)-1"]), 12):
     ...     print(u.re, v.re)
     0.500000000000 0.500000000000
@@ -54,6 +73,27 @@ def coefficients(
     formula, with rows of derivatives where zeros coincide. Both give the same values, phase
     included. A problem given by its c_s has them scaled and returned.
 
+    Parameters
+    ----------
+    problem : Problem
+        The flux, the torus and the zeros. With offsets, pass `problem.at(epsilon)`.
+    digits : int
+        The error is proved to be at most 10^-digits.
+    method : {"product", "determinant"}
+        Which formula to use.
+
+    Returns
+    -------
+    list of Value
+        The complex c_s, for s = 0 … q − 1.
+
+    Raises
+    ------
+    InputError
+        If the problem has offsets, or an argument cannot be understood.
+
+    Examples
+    --------
     >>> for c in coefficients(Problem(zeros=[(0.35, 0.5), (0.65, 0.5)]), 12):
     ...     print(c)
     0.971351118730 ± 1.4e-13
@@ -73,6 +113,23 @@ def meets_centre_of_mass(problem: Problem) -> bool:
 
     The answer is exact for rational zeros. For others, True means to 20000 decimals.
 
+    Parameters
+    ----------
+    problem : Problem
+        The flux, the torus and the zeros. With offsets, pass `problem.at(epsilon)`.
+
+    Returns
+    -------
+    bool
+        Whether the paper's condition (2.31) holds.
+
+    Raises
+    ------
+    InputError
+        If the problem has offsets, or an argument cannot be understood.
+
+    Examples
+    --------
     >>> meets_centre_of_mass(Problem(zeros=[(0.35, 0.5), (0.65, 0.5)]))
     True
     >>> meets_centre_of_mass(Problem(zeros=[(0.35, 0.5)]))
@@ -89,6 +146,28 @@ def shift(problem: Problem, digits: int = 16) -> tuple[Value, Value]:
     """Return the least (d_u, d_v) whose removal makes the zeros meet the centre-of-mass condition.
 
     Each part lies in [−1/2q, 1/2q).
+
+    Parameters
+    ----------
+    problem : Problem
+        The flux, the torus and the zeros. With offsets, pass `problem.at(epsilon)`.
+    digits : int
+        The error is proved to be at most 10^-digits.
+
+    Returns
+    -------
+    (Value, Value)
+        The shift, in fractions of the periods.
+
+    Raises
+    ------
+    InputError
+        If the problem has offsets, or an argument cannot be understood.
+
+    Examples
+    --------
+    >>> [float(part) for part in shift(Problem(zeros=[(0.75, 0.5)]))]
+    [0.25, 0.0]
     """
     require_fixed_chi(problem)
     du, dv = proved(lambda: centre_shift(problem), digits, "the shift")
@@ -101,6 +180,27 @@ def constant_v(problem: Problem, epsilon: RealLike, digits: int = 16) -> tuple[V
     It is f (D2, −D1), where f = (1−ε)/2 and D = d_u e1 + d_v e2 is the `shift`. Adding 2π times a
     vector of the dual lattice is a change of gauge.
 
+    Parameters
+    ----------
+    problem : Problem
+        The flux, the torus and the zeros.
+    epsilon : number or str
+        1 − 4πq/area, between 0 and 1.
+    digits : int
+        The error is proved to be at most 10^-digits.
+
+    Returns
+    -------
+    (Value, Value)
+        The parts along x and y.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be understood.
+
+    Examples
+    --------
     >>> v1, v2 = constant_v(Problem(zeros=[(0.75, 0.5)]), 0.5, 12)
     >>> print(v2)
     -0.313328534329 ± 1.3e-13

@@ -78,6 +78,31 @@ def chi(
     The `form` "sum" adds up c_s η_s. The form "product" multiplies one theta function for each
     zero, and needs a problem given by its zeros. They are the same function, phase included.
 
+    Parameters
+    ----------
+    problem : Problem
+        The flux, the torus and the zeros. With offsets, pass `problem.at(epsilon)`.
+    point : pair of numbers
+        The exact point (u, v), in fractions of the periods.
+    digits : int
+        The error is proved to be at most 10^-digits.
+    form : {"sum", "product"}
+        Which formula to evaluate.
+
+    Returns
+    -------
+    Value
+        The complex value of χ.
+
+    Raises
+    ------
+    InputError
+        If the problem has offsets, or an argument cannot be understood.
+    LimitError
+        If the point is too far from the cell.
+
+    Examples
+    --------
     >>> print(chi(Problem(), (0, 0), 20))
     1.29199600748150393523 ± 5.0e-21
     """
@@ -108,6 +133,32 @@ def eta(problem: Problem, point: Any, digits: int = 16) -> Value:
     """Return η = (2q Im t)^(1/4) Σ c_s η_s(z − d), the holomorphic factor of χ, at (u, v).
 
     Here t = e2/e1, z = u + t v, and d is the `shift`. When d is zero, χ = exp(iπ q v z) η.
+
+    Parameters
+    ----------
+    problem : Problem
+        The flux, the torus and the zeros. With offsets, pass `problem.at(epsilon)`.
+    point : pair of numbers
+        The exact point (u, v), in fractions of the periods.
+    digits : int
+        The error is proved to be at most 10^-digits.
+
+    Returns
+    -------
+    Value
+        The complex value of η.
+
+    Raises
+    ------
+    InputError
+        If the problem has offsets, or an argument cannot be understood.
+    LimitError
+        If the point is too far from the cell.
+
+    Examples
+    --------
+    >>> eta(Problem(), ("1/2", "1/2")).contains(0)
+    True
     """
     require_fixed_chi(problem)
     u, v = _read_point(point)
@@ -127,6 +178,31 @@ def eta_s(problem: Problem, s: int, point: Any, digits: int = 16) -> Value:
 
     It depends on the problem's flux and shape alone.
 
+    Parameters
+    ----------
+    problem : Problem
+        Only its flux and its shape are used.
+    s : int
+        Which function, from 0 to q − 1.
+    point : pair of numbers
+        The exact point (u, v), in fractions of the periods.
+    digits : int
+        The error is proved to be at most 10^-digits.
+
+    Returns
+    -------
+    Value
+        The complex value of η_s.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be understood.
+    LimitError
+        If the point is too far from the cell.
+
+    Examples
+    --------
     >>> eta_s(Problem(2), 0, ("1/4", "1/2"), 20).contains(0)
     True
     """
@@ -146,6 +222,31 @@ def transition(problem: Problem, period: int, point: Any, digits: int = 16) -> V
 
     Ω_1 = exp(iπ q v) and Ω_2 = exp(−iπ q u).
 
+    Parameters
+    ----------
+    problem : Problem
+        Only its flux is used.
+    period : {1, 2}
+        The period along which χ is moved.
+    point : pair of numbers
+        The exact point (u, v), in fractions of the periods.
+    digits : int
+        The error is proved to be at most 10^-digits.
+
+    Returns
+    -------
+    Value
+        A complex number of modulus 1.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be understood.
+    LimitError
+        If the point is too far from the cell.
+
+    Examples
+    --------
     >>> complex(transition(Problem(), 1, (0, "1/2")))
     1j
     """
@@ -158,6 +259,27 @@ def transition(problem: Problem, period: int, point: Any, digits: int = 16) -> V
 def density_mode(problem: Problem, n1: int, n2: int, digits: int = 16) -> Value:
     """Return the coefficient of exp(2πi (n1 u + n2 v)) in |χ|², from its closed form in the c_s.
 
+    Parameters
+    ----------
+    problem : Problem
+        The flux, the torus and the zeros. With offsets, pass `problem.at(epsilon)`.
+    n1, n2 : int
+        The mode.
+    digits : int
+        The error is proved to be at most 10^-digits.
+
+    Returns
+    -------
+    Value
+        The complex coefficient, which is the paper's (2.37).
+
+    Raises
+    ------
+    InputError
+        If the problem has offsets, or an argument cannot be understood.
+
+    Examples
+    --------
     >>> print(density_mode(Problem(), 1, 1, 20))
     -0.04321391826377224977 ± 4.5e-21
     """

@@ -70,7 +70,7 @@ class LogDensity:
         total = arb(0)
         for zero, weight in self.zeros:
             z, v = self._between(place, zero)
-            total += weight * self._green(z.modular_theta(self.modulus)[0], v)
+            total += weight * self._green(acb.modular_theta(z, self.modulus)[0], v)
         return total
 
     def _between(self, place: Place, zero: Place) -> tuple[acb, arb]:
