@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 from refimpl.display import caption_of, html_table
 from refimpl.problem import Bound, Problem, Value
+from refimpl.problem.frames import data_frame
 from refimpl.problem.value import decimal_of, round_up
 
 
@@ -40,6 +41,11 @@ class Convergence:
         points = [(complex(point), float(point.radius)) for point in self.singularities]
         title = f"Convergence, estimated from {self.order} orders"
         return draw_disc(self.radius, name, points, title, self.problem, ax)
+
+    def to_pandas(self, *, exact: bool = False) -> Any:
+        """Return the singularities as a pandas frame. With `exact`, each stays a `Value`."""
+        rows = ({"epsilon": point} for point in self.singularities)
+        return data_frame(rows, exact=exact, radius=self.radius, uncertainty=self.uncertainty)
 
     def __repr__(self) -> str:
         return (

@@ -222,3 +222,8 @@ def test_a_small_radius_is_not_taken_for_zero():
     assert summed.re == newton.re
     found = convergence(long, 60)
     assert 0.01 < found.radius <= abs(complex(found.singularities[0]))
+
+
+def test_the_singularities_make_a_frame():
+    frame = convergence(Problem(6), 60).to_pandas()
+    assert frame.epsilon[0] == pytest.approx(-0.5, abs=0.002) and frame.bound[0] == "estimated"
