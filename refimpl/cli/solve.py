@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
 
 _TEXT_FIELDS = ("phi2", "B", "h")
 _TEXT_CORES = 4
-_UNASKED_FLUX = 32  # past this, the cores can take longer than everything else
 _MORE_CORES = "For Samols' coefficients at each zero, add --cores."
 _LABELS = {
     "N2": "𝒩²",
@@ -71,7 +71,7 @@ _LABELS = {
 @click.option(
     "--cores/--no-cores",
     default=None,
-    help=f"Give Samols' coefficients at each zero. [default: up to flux {_UNASKED_FLUX}]",
+    help=f"Give Samols' coefficients at each zero. [default: in text, up to {_TEXT_CORES} zeros]",
 )
 @click.option(
     "--method",
@@ -163,16 +163,14 @@ def command(
             "physical": stored.physical,
         }
         solution.save(output, **chosen, fields=fields or None, progress=True)
-    listed: Sequence[Core] = ()
-    if style != "csv" or not len(shown):  # the CSV of points has no place for them
-        listed = _cores(solution, cores, style, alone=not len(stored) and modes is None)
+    listed = _cores(solution, cores, style)
     data = header(solution) | {
         "periods": [[str(part) for part in period] for period in solution.periods],
-        "cores": list(_core_records(listed)),
         "points": shown.records(readout_of(solution), progress=True),
     }
     if modes is not None:
         data["modes"] = _mode_records(solution, reach)
+    data["cores"] = _core_records(listed)
     rows = shown.rows(readout_of(solution), True) if len(shown) else _rows(solution, listed, reach)
     text = summary(solution, listed, shown, reach, output) if style == "text" else ""
     show(style, text=text, data=data, rows=rows)
@@ -221,33 +219,29 @@ def _mode_records(solution: Solution, reach: int) -> Iterator[dict[str, Any]]:
             yield {"field": name, "n1": n1, "n2": n2, **value.to_dict()}
 
 
-def _cores(solution: Solution, asked: bool | None, style: str, alone: bool) -> Sequence[Core]:
-    """Return the cores, or say why they are left out. The fields never wait for costly ones.
+def _cores(solution: Solution, asked: bool | None, style: str) -> Iterator[Core]:
+    """Yield the cores, or say why they are left out.
 
-    JSON or CSV with no points and no modes asks for the cores `alone`.
+    They are computed only when their turn comes to be printed, so the fields never wait for them.
     """
-    problem = solution.problem
     if asked is None:
-        asked = problem.flux <= _UNASKED_FLUX or (alone and style != "text")
-        if asked and style == "text":
-            zeros = problem.at(solution.epsilon).zeros
-            asked = (problem.flux if zeros is None else len(set(zeros))) <= _TEXT_CORES
-        if not asked and style != "text":
-            click.echo(_MORE_CORES, err=True)
+        zeros = solution.problem.at(solution.epsilon).zeros
+        distinct = solution.problem.flux if zeros is None else len(set(zeros))
+        asked = style != "text" or distinct <= _TEXT_CORES
+    sys.stdout.flush()
     try:
-        return solution.cores if asked else ()
+        yield from solution.cores if asked else ()
     except AccuracyError as error:
         click.echo(f"Warning: Samols' coefficients are left out, because {error}", err=True)
-        return ()
 
 
-def _core_records(cores: Sequence[Core]) -> Iterator[dict[str, Any]]:
+def _core_records(cores: Iterable[Core]) -> Iterator[dict[str, Any]]:
     for core in cores:
         values = {name: getattr(core, name).to_dict() for name in ("u", "v", "a", "b", "slope")}
         yield {"multiplicity": core.multiplicity, "bound": core.a.bound, **values}
 
 
-def _rows(solution: Solution, cores: Sequence[Core], reach: int) -> Iterator[Sequence[object]]:
+def _rows(solution: Solution, cores: Iterable[Core], reach: int) -> Iterator[Sequence[object]]:
     """Yield the CSV form when no point is asked for. A zero is numbered in the column n1."""
 
     def row(name: str, n1: object, n2: object, value: Value) -> Sequence[object]:
@@ -264,7 +258,7 @@ def _rows(solution: Solution, cores: Sequence[Core], reach: int) -> Iterator[Seq
         yield from (row(name, *mode, value) for name, value in values.items())
 
 
-def _core_blocks(cores: Sequence[Core]) -> Iterator[str]:
+def _core_blocks(cores: Iterable[Core]) -> Iterator[str]:
     for core in cores:
         title = f"Zero at ({float(core.u):.6g}, {float(core.v):.6g})"
         title += f", of multiplicity {core.multiplicity}" * (core.multiplicity > 1)
@@ -273,7 +267,7 @@ def _core_blocks(cores: Sequence[Core]) -> Iterator[str]:
 
 
 def summary(
-    solution: Solution, cores: Sequence[Core], shown: Selection, reach: int, output: str | None
+    solution: Solution, cores: Iterable[Core], shown: Selection, reach: int, output: str | None
 ) -> str:
     """Describe a solution, with the points and modes asked for."""
     from refimpl.fields.solution import readout_of

@@ -11,9 +11,6 @@ from refimpl.fields.pointwise import Site
 from refimpl.fields.readout import Readout
 from refimpl.precision import working_precision
 from refimpl.problem import Bound, Value
-from refimpl.theta.green import distinct_zeros
-
-__all__ = ["Core", "distinct_zeros", "find_cores"]
 
 
 @dataclass(frozen=True, repr=False)

@@ -88,7 +88,7 @@ def _waves(coordinates: Sequence[Real], labels: Balls) -> tuple[Balls, acb_mat]:
         labels = (labels + period // 2) % period - period // 2
     distinct = np.arange(labels.min(), labels.max() + 1)
     highest = int(abs(distinct).max())
-    waves = np.array([phases(x.ball(), highest) for x in coordinates], dtype=object)
+    waves: Balls = np.array([phases(x.ball(), highest) for x in coordinates], dtype=object)
     waves = waves[:, abs(distinct)]
     waves[:, distinct < 0] = np.conjugate(waves[:, distinct < 0])
     return labels - distinct[0], acb_mat(waves.tolist())

@@ -207,7 +207,7 @@ def constant_v(problem: Problem, epsilon: RealLike, digits: int = 16) -> tuple[V
     """
     require_problem(problem)
     placed, ((l1, _), (x2, y2)) = problem.at(epsilon), problem.periods(epsilon)
-    field = (Real(1) - epsilon) / 2
+    field = (1 - Real(epsilon)) / 2
 
     def compute() -> list[arb]:
         (du, dv), f = centre_shift(placed), field.ball()

@@ -9,6 +9,8 @@ choice. Everything runs at FLINT's current precision.
 
 from __future__ import annotations
 
+from typing import Any
+
 from flint import acb, acb_series, arb
 
 from refimpl.precision import current_bits, refine, working_precision
@@ -70,7 +72,7 @@ class LogDensity:
         total = arb(0)
         for zero, weight in self.zeros:
             z, v = self._between(place, zero)
-            total += weight * self._green(acb.modular_theta(z, self.modulus)[0], v)
+            total += weight * self._green(_theta1(z, self.modulus), v)
         return total
 
     def _between(self, place: Place, zero: Place) -> tuple[acb, arb]:
@@ -83,8 +85,13 @@ class LogDensity:
 
     def _jet(self, z: acb) -> tuple[acb, acb]:
         with working_precision(current_bits(), terms=2):
-            theta = acb_series([z, 1]).modular_theta(self.modulus)[0]
+            theta = _theta1(acb_series([z, 1]), self.modulus)
         return theta[0], theta[1]
+
+
+def _theta1(z: Any, modulus: acb) -> Any:
+    """Return θ1(πz | t), for z a ball or a power series."""
+    return z.modular_theta(modulus)[0]
 
 
 def _bright_point(problem: Problem) -> Place:

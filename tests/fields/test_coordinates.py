@@ -107,10 +107,18 @@ def test_the_command_takes_periods_and_physical_points(solution, cli, tmp_path):
 
 def test_the_fields_do_not_wait_for_cores_that_nobody_asked_for(cli, monkeypatch):
     calls = []
-    monkeypatch.setattr(solution_module, "find_cores", lambda readout: calls.append(1) or ())
-    words = ["solve", "--flux", "33", "--epsilon", "0.01", "--digits", "3", "--at", "0,0"]
-    outcome = cli(*words, "--format", "json")
-    assert json.loads(outcome.stdout)["cores"] == [] and "--cores" in outcome.stderr and not calls
+
+    def find_cores(readout):
+        print("[the cores start]")
+        return calls.append(1) or ()
+
+    monkeypatch.setattr(solution_module, "find_cores", find_cores)
+    zeros = [word for j in range(5) for word in ("--zero", f"{j}/5,0")]
+    words = ["solve", *zeros, "--epsilon", "0.01", "--digits", "3", "--at", "0,0"]
+    for options in ([], ["--format", "csv"], ["--format", "json", "--no-cores"]):
+        assert cli(*words, *options).exit_code == 0 and not calls
+    assert '"phi2"' in cli(*words, "--format", "json").stdout.partition("[the cores start]")[0]
+    assert calls.pop()
     assert cli(*words, "--cores").exit_code == 0 and calls
 
 
