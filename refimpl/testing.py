@@ -12,7 +12,7 @@ __all__ = ["assert_converges", "assert_matches"]
 
 def assert_matches(
     data: Any,
-    problem: Problem,
+    problem: Problem | None = None,
     epsilon: RealLike | None = None,
     *,
     tolerance: RealLike,
@@ -20,9 +20,33 @@ def assert_matches(
 ) -> Check:
     """Raise `AssertionError`, with the whole report, unless `refimpl.check` passes.
 
-    The arguments are those of `check`, but the tolerance must be stated. Data that cannot be
-    checked, such as a nan, raises `InputError`, which fails a test too.
+    Parameters
+    ----------
+    data
+        Anything that `refimpl.check` takes.
+    problem : Problem, optional
+        As for `refimpl.check`.
+    epsilon : real, optional
+        The size of the torus.
+    tolerance : real
+        The largest absolute error that passes.
+    **options
+        Any other keyword of `refimpl.check`.
 
+    Returns
+    -------
+    Check
+        The report, if it passed.
+
+    Raises
+    ------
+    AssertionError
+        With the whole report, if it did not.
+    InputError
+        If the data cannot be checked, as for a nan. That fails a test too.
+
+    Examples
+    --------
     >>> assert_matches({"order": [2], "A": [0.0562117]}, Problem(), tolerance=1e-7).correct_digits
     8
     """
@@ -35,14 +59,42 @@ def assert_matches(
 
 def assert_converges(
     resolutions: Any,
-    problem: Problem,
+    problem: Problem | None = None,
     epsilon: RealLike | None = None,
     *,
     order: float,
     tolerance: RealLike,
     **options: Any,
 ) -> Check:
-    """Assert that a list of resolutions converges at `order`, and the finest meets `tolerance`."""
+    """Assert that a list of resolutions converges at `order`, and the finest meets `tolerance`.
+
+    Parameters
+    ----------
+    resolutions : list
+        One field at several resolutions: files, matrices or mappings.
+    problem : Problem, optional
+        As for `refimpl.check`.
+    epsilon : real, optional
+        The size of the torus.
+    order : float
+        The order that the error must fall at, less 0.25.
+    tolerance : real
+        The largest absolute error that passes.
+    **options
+        Any other keyword of `refimpl.check`.
+
+    Returns
+    -------
+    Check
+        The report, if it passed.
+
+    Raises
+    ------
+    AssertionError
+        With the whole report, if it did not.
+    InputError
+        If the data cannot be checked, as for a nan. That fails a test too.
+    """
     __tracebackhide__ = True
     return assert_matches(
         resolutions, problem, epsilon, tolerance=tolerance, expected_order=order, **options

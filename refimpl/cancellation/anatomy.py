@@ -120,9 +120,37 @@ def study(
 ) -> Study:
     """Show where the digits of ⟨m|D(α)|n⟩ go, at ξ = |α|².
 
-    Each algorithm runs in each precision: "float32", "float64" or a number of digits. The
-    exponential keeps `cutoff` levels, by default 2 (max(m, n) + 1).
+    Parameters
+    ----------
+    m, n : int
+        The two levels.
+    xi : real
+        ξ = |α|², such as "8*pi".
+    digits : int
+        The significant digits for which to predict the precision that the sum needs.
+    algorithms : iterable of str
+        Those to run, from `ALGORITHMS`.
+    precisions : iterable
+        Each is "float32", "float64" or a number of digits. Every algorithm runs in each.
+    cutoff : int, optional
+        The levels that the exponential keeps: by default twice as many as the element needs.
+    progress : bool
+        Show a progress bar.
 
+    Returns
+    -------
+    Study
+        The true value, the terms of the sum, and the outcome of each run.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be understood.
+    LimitError
+        If the request is past a limit.
+
+    Examples
+    --------
     >>> result = study(20, 20, "8*pi")
     >>> round(result.outcome("paper").lost), result.outcome("paper").cause
     (10, 'cancellation')

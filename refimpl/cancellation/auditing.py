@@ -166,6 +166,35 @@ def audit(
     polynomial is not held against the routine, or by `floor` if that is larger. The default floor
     excuses values below the range of a double, and `floor=1` asks for absolute accuracy only.
 
+    Parameters
+    ----------
+    routine : callable, path or open file
+        Your routine, or a table of its values.
+    tolerance : real
+        The largest relative error that passes.
+    levels, alphas : iterable, optional
+        Where to call a routine.
+    matrix : bool
+        The routine returns a whole matrix.
+    floor : real
+        The least size by which an error is divided.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    Audit
+        Every case. It is true if all met the tolerance.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, or has an unknown column that could be an imaginary part.
+    LimitError
+        If the request is past a limit.
+
+    Examples
+    --------
     >>> def first_order(m, n, alpha):
     ...     return {0: 1, 1: alpha * m**0.5, -1: -alpha * n**0.5}.get(m - n, 0)
     >>> result = audit(first_order, 1e-3, levels=range(20), alphas=[0.01], floor=1)

@@ -130,8 +130,35 @@ def loss_map(
 ) -> LossMap:
     """Measure the digits that an algorithm loses for all m, n < `size`, at one or several ξ.
 
-    The options are those of `study`.
+    Parameters
+    ----------
+    size : int
+        The number of levels.
+    xi : real or iterable of real
+        The values of ξ = |α|².
+    algorithm : str
+        One of `ALGORITHMS`.
+    precision : str or int
+        "float32", "float64" or a number of digits.
+    cutoff : int, optional
+        The levels that the exponential keeps: by default twice as many as the element needs.
+    progress : bool
+        Show a progress bar.
 
+    Returns
+    -------
+    LossMap
+        The digits lost at each element, and why.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be understood.
+    LimitError
+        If the request is past a limit.
+
+    Examples
+    --------
     >>> loss_map(30, ["pi", "8*pi"], algorithm="ladder").worst(1)[0].cause
     'cancellation'
     """

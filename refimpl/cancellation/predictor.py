@@ -24,6 +24,29 @@ def needed_digits(m: int, n: int, xi: RealLike, digits: int = 16) -> int:
     roundings in a term, plus one. That takes O(min(m, n)) operations on doubles. At an exact zero
     no precision gives a significant digit, so there the digits count from the amplitude.
 
+    Parameters
+    ----------
+    m, n : int
+        The two levels.
+    xi : real
+        ξ = |α|², such as "8*pi".
+    digits : int
+        The significant digits wanted.
+
+    Returns
+    -------
+    int
+        The working precision, in decimal digits.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be understood.
+    LimitError
+        If the request is past a limit.
+
+    Examples
+    --------
     >>> needed_digits(20, 20, "8*pi"), needed_digits(150, 150, "50*pi")
     (30, 91)
     """

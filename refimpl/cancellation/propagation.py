@@ -99,6 +99,39 @@ def end_to_end(
     16 digits stand for the 53 bits of a double. The defaults are the paper's run: one vortex on the
     square, order 30 and n ≤ 150. `cutoff` is the largest Fourier mode kept, which it leaves open.
 
+    Parameters
+    ----------
+    problem : Problem, optional
+        By default one vortex on the square.
+    order : int
+        The last order.
+    digits : int
+        An error past 10^-digits counts as wrong.
+    precisions : iterable of int
+        The digits with which the elements are computed, in each run.
+    formula : {"sum", "recurrence"}
+        How they are computed.
+    levels, cutoff : int
+        The Landau levels, and the largest Fourier mode, that are kept.
+    modes : int
+        The largest |n1| and |n2| that are compared.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    EndToEnd
+        The error at each order, for each precision.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be understood.
+    LimitError
+        If the request is past a limit.
+
+    Examples
+    --------
     >>> result = end_to_end(order=3, digits=8, precisions=[5, 20], levels=25, cutoff=3)
     >>> result.first_wrong(5), result.first_wrong(20)
     (1, None)

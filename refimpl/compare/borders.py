@@ -10,6 +10,7 @@ from refimpl.compare import doubts
 from refimpl.compare.layout import Layout
 from refimpl.errors import InputError
 from refimpl.readers import Labelled
+from refimpl.readers.notation import is_missing
 
 
 def split_off(matrix: Labelled, layout: Layout) -> tuple[Labelled, ...] | None:
@@ -38,7 +39,9 @@ def _declared_border(matrix: Labelled, layout: Layout) -> str | None:
     if layout.is_matrix or layout.select or (corner[:1] in tuple("+-.0123456789") and not is_count):
         return None
     is_y_down = is_count or corner[:1].lower() in ("y", "v")
-    return ("row,column" if is_y_down else "column,row") if doubts.has_border(matrix) else None
+    # Beside a name, one line of coordinates is enough: a fault in the other is then reported.
+    is_evident = (any if corner.isalpha() and not is_missing(corner) else all)(doubts.border_lines(matrix))
+    return ("row,column" if is_y_down else "column,row") if is_evident else None
 
 
 def _row_and_column(matrix: Labelled) -> tuple[Labelled, Labelled, Labelled]:

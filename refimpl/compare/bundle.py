@@ -67,8 +67,6 @@ class Bundle:
 def gather(contents: Contents, parts: Sequence[Labelled], layout: Layout) -> Bundle:
     """Bundle the values with every array that could place them, or that is to be selected on."""
     values, *rest = (_typed(part, layout) for part in parts)
-    if rest and rest[0].squeezed().shape != values.squeezed().shape:
-        raise InputError(f"{values.title} and {rest[0].path} differ in shape: match the two parts")
     wanted = (
         *roles.COORDINATE_NAMES,
         *roles.TIMES,
@@ -95,10 +93,12 @@ def _is_apart(array: Labelled, values: Labelled) -> bool:
 
 def _like(array: Labelled, values: Labelled) -> Labelled:
     """Give an imaginary part the dimensions of the real one, in the same order."""
-    if array.has_named_dimensions and set(array.dimensions) == set(values.dimensions):
+    if array.has_named_dimensions and array.sizes == values.sizes:
         order = [array.dimensions.index(name) for name in values.dimensions]
         if order != sorted(order):
             return array.rearranged(lambda items: items.transpose(order), values.dimensions)
+    if array.squeezed().shape != values.squeezed().shape:
+        raise InputError(f"{values.title} and {array.path} differ in shape: match the two parts")
     if array.shape == values.shape:
         return replace(array, dimensions=values.dimensions)
     return array.rearranged(lambda items: items.reshape(values.shape), values.dimensions)

@@ -191,7 +191,7 @@ def _imaginary(
     family = [array for array in contents.arrays if array.group == real.group]
     labels, position = [array.label for array in family], family.index(real)
     others = [j for j, array in enumerate(family) if array in free and array is not real]
-    others = [j for j in others if not _is_blank(family[j])]
+    others = [j for j in others if quantity.is_complex or not _is_blank(family[j])]
     stems = (*quantity.names, *VALUES, "")
     found = naming.imaginary_part(contents.name, labels, position, others, stems)
     if found is not None or not quantity.is_complex:

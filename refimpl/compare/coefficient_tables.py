@@ -77,6 +77,8 @@ def find_coefficients(contents: Contents) -> tuple[list[Coefficient], int, Accou
         is_alone = has_modes or len(set(reals)) == 1  # beside h, a bare "im" is not A's
         stems = ("h" if has_modes else "A", *("", "value") * is_alone)
         imag = imaginary_column(rows, real, [*keys, *reals], stems)
+        if imag is not None and not has_modes and rows.is_blank(imag):
+            imag = None  # A_k is real, and our own export leaves the cell empty
         found += _read(rows, real, imag, has_modes)
         values |= set() if imag is None else {imag}
     digits = max(rows.digits(*names) for rows, names, _ in parts)

@@ -80,7 +80,7 @@ def _edges(matrix: Labelled) -> Iterator[Keywords]:
     if min(matrix.shape) <= _LEAST_SIDE:
         return
     down, across = matrix.dimensions
-    if has_border(matrix):
+    if all(border_lines(matrix)):
         yield from ({"border": border} for border in BORDERS[:2])
     if is_monotonic(matrix.cut(down, 0)) and is_monotonic(matrix.cut(down, 1)):
         yield {"border": "row,row"}
@@ -92,12 +92,12 @@ def _edges(matrix: Labelled) -> Iterator[Keywords]:
         yield {"select": dict.fromkeys(padded, ":-1")}
 
 
-def has_border(matrix: Labelled) -> bool:
-    """Say whether the first row and column, past their corner, could both be coordinates."""
+def border_lines(matrix: Labelled) -> Iterator[bool]:
+    """Say whether the first row, and the first column, past their corner, could be coordinates."""
     down, across = matrix.dimensions
     rest = slice(1, None)
     lines = matrix.cut(down, 0).cut(across, rest), matrix.cut(across, 0).cut(down, rest)
-    return all(map(is_monotonic, lines))
+    return map(is_monotonic, lines)
 
 
 def is_monotonic(line: Labelled) -> bool:

@@ -53,10 +53,16 @@ def find_samples(
         samples.account,
         array=" and ".join(part.path for part in parts) or "the one array",
         shape=parts[0].shape,
+        axes=(*_declared_order(parts[0]), *samples.account.axes),
         used=tuple(filter(None, used)),
         ignored=tuple(array.path for array in contents.arrays if array.path not in used),
     )
     return require_kind(replace(samples, account=account, notes=contents.notes + samples.notes))
+
+
+def _declared_order(array: Labelled) -> Iterator[str]:
+    if array.has_named_dimensions and array.kind != "text":
+        yield f"stored as ({', '.join(array.dimensions)})"
 
 
 class _Placing:
@@ -412,7 +418,7 @@ def _spread(axis: Labelled, values: Labelled) -> Numbers:
 
 def _described(axis: Labelled, values: Labelled) -> str:
     if len(axis.shape) == 1 and len(values.shape) > 1:
-        return f"{axis.path} (along dimension {values.dimensions.index(axis.dimensions[0])})"
+        return f"{axis.path} (along dimension {axis.dimensions[0]})"
     return f"column {axis.path}" if axis.noun == "column" else axis.path
 
 

@@ -29,7 +29,15 @@ _NOT_IN_JSON = {"json": False}
 
 @dataclass(frozen=True)
 class Match:
-    """Other `keywords` for `check`, under which the data would be within `max_error`."""
+    """Other `keywords` for `check`, under which the data would be within `max_error`.
+
+    Attributes
+    ----------
+    keywords : mapping
+        What to add to the call of `check`, or to change in it. None was applied.
+    max_error : Decimal
+        The most that the error would then be.
+    """
 
     keywords: Mapping[str, Any]
     max_error: Decimal
@@ -41,7 +49,17 @@ class Match:
 
 @dataclass(frozen=True)
 class WorstPoint:
-    """The point of the largest error: where it is on the torus, and its `place` in the data."""
+    """The point of the largest error: where it is on the torus, and its `place` in the data.
+
+    Attributes
+    ----------
+    u, v : float
+        Its place on the torus, in fractions of the periods.
+    place : str
+        Its line in the file, or its index in the array.
+    value, reference : Decimal
+        The data's number, and the true one.
+    """
 
     u: float
     v: float
@@ -54,7 +72,18 @@ class WorstPoint:
 class OrderError:
     """The errors of one order of a series. `worst` names a coefficient and its place in the data.
 
-    `correct_digits` counts decimals. `significant_digits` is relative to the largest coefficient.
+    Attributes
+    ----------
+    order, coefficients : int
+        The order, and how many coefficients of it were given.
+    max_error : Decimal
+        The largest absolute error.
+    correct_digits : int
+        The decimals that are right in every coefficient.
+    significant_digits : int
+        The same, relative to the largest coefficient.
+    worst : str
+        The worst coefficient, and its place in the data.
     """
 
     order: int
@@ -69,11 +98,30 @@ class OrderError:
 class Check:
     """What every check reports. Errors are absolute, and in the units of the data.
 
-    `max_error` is measured against a reference that is itself within `reference_error` of the
-    truth, which `bound` says is "proved" or "estimated". A check has `passed` only if both together
-    meet the tolerance, and they are at most 10^-`correct_digits`. `conventions` were applied, as
-    the caller asked. `matches` were not: they are what would explain a failure. `read` is the
-    account of what was taken from the data, and what was ignored.
+    Attributes
+    ----------
+    passed : bool
+        Whether the error, together with the reference's, meets the tolerance everywhere.
+    source : str
+        The name of the data.
+    problem : Problem
+        What it was compared with.
+    tolerance, max_error, rms_error : Decimal
+        The error allowed, and those measured.
+    correct_digits : int
+        The greatest D for which the error and the reference's are together at most 10^-D.
+    reference_error : Decimal
+        How far the reference itself can be from the truth.
+    bound : {"proved", "estimated"}
+        What kind of figure that is.
+    conventions : mapping
+        The conventions that were applied, as the caller asked.
+    matches : tuple of Match
+        What would explain a failure.
+    notes : tuple of str
+        Other findings.
+    read : Account
+        What was taken from the data, and what was ignored.
     """
 
     passed: bool
@@ -112,8 +160,20 @@ class Check:
 class FieldCheck(Check):
     """The check of a field at `points` points, of which `missed` are outside the tolerance.
 
-    `errors` is the data less the reference, at the points `u`, `v`. All three have the shape of the
-    data. `resolution` counts the steps along each period.
+    Attributes
+    ----------
+    field : str
+        Which field was compared.
+    epsilon : Real
+        The size of the torus.
+    points, missed : int
+        How many points there are, and how many miss the tolerance.
+    resolution : tuple of int
+        The steps along each period.
+    worst : WorstPoint
+        The point of the largest error.
+    u, v, errors : ndarray
+        The points, and the data less the reference there, in the shape of the data.
     """
 
     field: str
@@ -155,8 +215,15 @@ class FieldCheck(Check):
 class ResolutionStudy(FieldCheck):
     """The check of the finest of several resolutions, with all their `checks`, coarsest first.
 
-    `orders` has the order of convergence of the maximum error between each two neighbours, or None
-    where an error is lost in rounding. `observed_order` is the last that is known.
+    Attributes
+    ----------
+    checks : tuple of FieldCheck
+        Each resolution, coarsest first.
+    orders, rms_orders : tuple
+        The order of the largest and of the RMS error between each two neighbours, or None where
+        an error is lost in rounding.
+    observed_order, expected_order : float or None
+        The last of `orders` that is known, and the one that was asked for.
     """
 
     checks: tuple[FieldCheck, ...]
@@ -181,7 +248,17 @@ class ResolutionStudy(FieldCheck):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SeriesCheck(Check):
-    """The check of a table of `coefficients` A_k and h^(k)_n, with a row for each of its orders."""
+    """The check of a table of `coefficients` A_k and h^(k)_n, with a row for each of its orders.
+
+    Attributes
+    ----------
+    coefficients, missed : int
+        How many were given, and how many miss the tolerance.
+    worst : str
+        The worst coefficient, and its place in the data.
+    orders : tuple of OrderError
+        The errors of each order.
+    """
 
     coefficients: int
     missed: int

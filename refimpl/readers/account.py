@@ -73,7 +73,7 @@ def imaginary_column(
 
     A column that might be that part is refused, unless it holds only zeros or words.
     """
-    free = [j for j in range(table.width) if j != real and j not in taken and not table.is_blank(j)]
+    free = [j for j in range(table.width) if j != real and j not in taken]
     found = imaginary_part(table.name, table.header, real, free, stems)
     for other in free if found is None else ():
         if could_be_imaginary(table.header, real, other) and _holds_numbers(table, other):

@@ -152,7 +152,7 @@ def _layout(
     if best is None or best > start or (top[best].comment and known and not scores[best]):
         return start, width, (), False
     header = headers[best]
-    if top[best].comment and len(header) != width:
+    if top[best].comment and len(header) not in (width, len(split(top[whole].text, separator))):
         return start, width, (), False
     return start, len(header), header, top[best].comment
 
