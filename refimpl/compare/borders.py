@@ -40,7 +40,9 @@ def _declared_border(matrix: Labelled, layout: Layout) -> str | None:
         return None
     is_y_down = is_count or corner[:1].lower() in ("y", "v")
     # Beside a name, one line of coordinates is enough: a fault in the other is then reported.
-    is_evident = (any if corner.isalpha() and not is_missing(corner) else all)(doubts.border_lines(matrix))
+    is_evident = (any if corner.isalpha() and not is_missing(corner) else all)(
+        doubts.border_lines(matrix)
+    )
     return ("row,column" if is_y_down else "column,row") if is_evident else None
 
 

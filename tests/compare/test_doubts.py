@@ -144,7 +144,9 @@ def test_other_imaginary_parts_count_too(generic):
     assert not generic.check({"phi": abs(phi), "img": 0 * b + 0.1}, "phi", diagnose=False).passed
 
 
-@pytest.mark.parametrize("table", ["order,n1,n2,re,img\n1,1,0,0.03308506,", "% u,v,B\n0,0,\n0,0.5,"])
+@pytest.mark.parametrize(
+    "table", ["order,n1,n2,re,img\n1,1,0,0.03308506,", "% u,v,B\n0,0,\n0,0.5,"]
+)
 def test_a_named_column_that_is_empty_is_a_gap(table):
     with pytest.raises(InputError, match="the cell is empty"):
         check(io.StringIO(table), Problem(), 0.5)

@@ -55,7 +55,9 @@ def test_a_report_accounts_for_what_was_read(run):
     text = run(arguments_for("paraview.csv")).stdout
     assert "x from column Points:0; y from column Points:1" in text
     assert "ignored          Points:2" in text
-    assert "y from y (along dimension y); stored as (y, x)" in run(arguments_for("dims-yx.nc")).stdout
+    assert (
+        "y from y (along dimension y); stored as (y, x)" in run(arguments_for("dims-yx.nc")).stdout
+    )
 
 
 def test_unused_scales_are_named(run):
