@@ -122,7 +122,7 @@ class Operator:
     ) -> list[list[arb]]:
         """Enclose each mean(f_i H⁻¹ f_j), aiming at this error. H⁻¹ f needs half its digits."""
         goal = (error * self.stiffness).sqrt()
-        reach = self.grid.box[0] // 2 + 1, self.grid.box[1] // 2 + 1
+        reach = _reach_for([self.density, *sources], goal)
         solved = []
         for source in sources:
             trial, residual = self.approximate(source, reach, goal)
@@ -149,6 +149,24 @@ class Operator:
         a, b, c = self.grid.lattice.laplacian_form()
         least = (a.min(c) - abs(b) / 2).lower()  # |k|² ≥ least · |m|², in a reduced basis
         return (height + _ROOT_OF_LATTICE_SUM * laplacian / least).upper()
+
+
+def _reach_for(functions: Sequence[Function], goal: arb) -> Reach:
+    """Return a reach a little beyond the last line of modes that is above `goal` in any of them."""
+    first, second = (
+        max(
+            (
+                m
+                for f in functions
+                for m, line in enumerate(f.sketch.lines[axis])
+                if line > goal / 30
+            ),
+            default=0,
+        )
+        for axis in (0, 1)
+    )
+    box = functions[0].grid.box
+    return min(first + 2, box[0]), min(second + 2, box[1])
 
 
 class RoughOperator:

@@ -19,6 +19,7 @@ from flint import acb, arb
 from refimpl.moduli.form import Background
 from refimpl.moduli.products import Products
 from refimpl.moduli.tangents import Tangents
+from refimpl.spectral import Function
 
 
 def gaussian_curvature(background: Background, tangents: Tangents) -> arb:
@@ -26,11 +27,16 @@ def gaussian_curvature(background: Background, tangents: Tangents) -> arb:
     grid, (vector,), state = background.grid, tangents.vectors, tangents.state
     operator = background.operator.made_true(background.readout)
     slip = operator.exponent.error.expm1()
-    weight = background.weight.widened(background.weight.norm() * slip)
     mixed, square = Products(grid, tangents.shift)(vector, [state, vector])
+
+    def weighted(product: Function) -> Function:
+        """Multiply by the true ρ/|χ|²."""
+        approximate = background.weight * product
+        return approximate.widened(approximate.norm() * slip)
+
     # ρ, ρL, ρ|L|² and X.
-    rho, l_re, l_im = operator.density, weight * mixed.real[0], weight * mixed.imag[0]
-    l_squared, x_re, x_im = weight * square.real[0], operator.solve(l_re), operator.solve(l_im)
+    rho, l_re, l_im = operator.density, weighted(mixed.real[0]), weighted(mixed.imag[0])
+    l_squared, x_re, x_im = weighted(square.real[0]), operator.solve(l_re), operator.solve(l_im)
     # |X|², X², and ρ Re(X̄L).
     xx, yy, xy = x_re * x_re, x_im * x_im, x_re * x_im
     modulus, square_re, square_im = xx + yy, xx - yy, 2 * xy

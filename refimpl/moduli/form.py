@@ -56,8 +56,8 @@ class Background:
         """ρ/|χ|², for the candidate's density."""
         return self.operator.exponent.exp() * self.grid.lattice.epsilon.ball()
 
-    def relative_metric(self, tangents: Tangents, advance: Advance) -> acb_mat:
-        """Enclose the metric on the tangents' rows, without the translation."""
+    def relative_metric(self, tangents: Tangents, error: arb, advance: Advance) -> acb_mat:
+        """Enclose the metric on the tangents' rows, without the translation, aiming at `error`."""
         lattice, size = self.grid.lattice, len(tangents.vectors)
         if not size:
             return acb_mat(1, 1)
@@ -76,7 +76,7 @@ class Background:
             advance(0.4 / size)
         distance = self.readout.proof.error().upper()
         pairings = self.operator.pairings(
-            sources, distance / lattice.area(), lambda share: advance(0.6 * share)
+            sources, error / lattice.area(), lambda share: advance(0.6 * share)
         )
         metric = tangents.on_rows((bare - complex_form(pairings)) * lattice.area())
         lengths = [abs(metric[a, a]).upper().sqrt() for a in range(size + 1)]

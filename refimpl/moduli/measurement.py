@@ -190,10 +190,10 @@ def _on_torus(problem: Problem, epsilon: Real, digits: int, progress: bool) -> _
     """Enclose everything, from a solution with as many digits as that takes."""
     lattice = Lattice.reduced(problem.at(epsilon), epsilon)
     # The determinant is about π^q. The curvature is about 1/ε, and its proof is less sharp.
-    extra = max(problem.flux / 2 - 2, 0)
+    extra = max(0.35 * problem.flux - 1.1, 0)
     if problem.flux == 2:
         with working_precision(64):
-            extra = float((lattice.area() / epsilon.ball()).log_base(10))
+            extra = float(((lattice.area() / 15) ** 2.5 / epsilon.ball()).log_base(10))
     shortfall = math.inf
     for _ in range(_ATTEMPTS):
         require_room(lattice, digits + extra)
@@ -205,7 +205,7 @@ def _on_torus(problem: Problem, epsilon: Real, digits: int, progress: bool) -> _
             break
         extra += 1 + (shortfall if shortfall < math.inf else digits + extra)
     raise AccuracyError(
-        f"the metric is still {shortfall:.0f} digits short of the {digits} asked: ask for fewer "
+        f"the metric is still {shortfall:.1f} digits short of the {digits} asked: ask for fewer "
         "digits, or a less thin torus"
     )
 
@@ -218,9 +218,9 @@ def _enclose(lattice: Lattice, digits: int, progress: bool) -> _Enclosures:
         background.grid.precision(),
         meter(progress, 1 + bool(problem.coefficients), "Metric") as advance,
     ):
-        tangents = along_zeros(lattice)
+        tangents, error = along_zeros(lattice), arb(10) ** -(digits + 2) / flux**2
         bases = [tangents, along_coefficients(problem)] if problem.coefficients else [tangents]
-        matrices = [background.relative_metric(basis, advance) for basis in bases]
+        matrices = [background.relative_metric(basis, error, advance) for basis in bases]
         matrices[0] += tangents.translation()
         # B = (1 − ρ)/2, the mean of ρ is ε, and that of ρ² is ε² times Abrikosov's ratio.
         ratio = integrals(readout.candidate, readout.proof)["abrikosov"]
@@ -231,7 +231,7 @@ def _enclose(lattice: Lattice, digits: int, progress: bool) -> _Enclosures:
         }
         if flux == 2:
             scalars["curvature"] = gaussian_curvature(background, tangents)
-    details = {"grid": list(background.grid.sizes), "solution_digits": digits}
+    details = {"grid": list(background.grid.sizes), "working_digits": digits}
     return _Enclosures(tangents, matrices, scalars, tangents.bound, details)
 
 
@@ -248,7 +248,7 @@ def _in_the_plane(problem: Problem, digits: int, progress: bool) -> _Enclosures:
             found, bound="estimated", details=found.details | {"sides": list(torus.sides)}
         )
 
-    margin = margin_for(problem.flux, digits + problem.flux / 2, near_cores=True)
+    margin = margin_for(problem.flux, digits + problem.flux / 2 - 1, near_cores=True)
     larger, smaller = on_torus(margin + _MORE_MARGIN), on_torus(margin)  # any refusal comes first
     for step in range(2, 2 + _ATTEMPTS):
         with working_precision(bits_for(digits + problem.flux) + 64):
