@@ -105,7 +105,7 @@ def transform(numbers: Format, matrix: Matrix, data: Limbs) -> Limbs:
     columns = numbers.columns(point, numbers.length + depth - 1)
     # Data limb j meets the matrix's limbs from lowest[j] up.
     lowest = np.maximum(columns.start - np.arange(numbers.length), 0)
-    corners = [(j, _corner(limb)) for j, limb in enumerate(data) if lowest[j] < depth]
+    corners = [(j, corner) for j, corner in enumerate(_corners(data)) if lowest[j] < depth]
     weights, powers = _weights(b"columns", width), _powers(columns.stop)
     data_checks = np.einsum("jtk,k->jt", _whole(data).view(np.uint64), weights)
     data_checks = (data_checks * powers[: len(data), None])[lowest < depth]
@@ -127,12 +127,14 @@ def transform(numbers: Format, matrix: Matrix, data: Limbs) -> Limbs:
     return result
 
 
-def _corner(limb: Limbs) -> Floats:
-    """Return the least leading block of a matrix outside which it is zero."""
-    if not limb[-1, -1]:
-        rows, columns = (np.flatnonzero(limb.any(axis=axis)).max(initial=-1) for axis in (1, 0))
-        limb = limb[: rows + 1, : columns + 1]
-    return limb.astype(float, order="C")
+def _corners(data: Limbs) -> list[Floats]:
+    """Return, for each limb of a matrix, the least leading block outside which it is zero."""
+    filled = data != 0
+    rows, columns = (
+        (filled.any(axis=3 - axis) * np.arange(1, data.shape[axis] + 1)).max(axis=1).tolist()
+        for axis in (1, 2)
+    )
+    return [limb[:m, :n].astype(float) for limb, m, n in zip(data, rows, columns, strict=True)]
 
 
 def checksums(limbs: Limbs) -> Residues:

@@ -17,7 +17,7 @@ from refimpl.precision import working_precision
 from refimpl.spectral.arrays import Modes
 from refimpl.spectral.grid import CONSTANT_GUARD_BITS, Grid
 from refimpl.spectral.lattice import Lattice
-from refimpl.spectral.limbs import nearest_integer
+from refimpl.spectral.limbs import FLOAT_SLACK, nearest_integer
 from refimpl.spectral.spectrum import Array, Reach, indices, reach_of, resized, total
 from refimpl.spectral.symmetry import INVERSION
 
@@ -100,14 +100,15 @@ class ExactSpectrum:
 
     def lines(self) -> tuple[list[arb], list[arb]]:
         """For each axis i, bound Σ |mode| of the polynomial over the lines |m_i| = 0, 1, …."""
-        rows, columns, root = [], np.zeros(self.re.shape[1], object), np.frompyfunc(_modulus, 2, 1)
-        for m1, (re, im) in enumerate(zip(self.re, self.im, strict=True)):
-            moduli = (root(re, im) if im.any() else abs(re)) * (2 if m1 else 1)
-            rows.append(moduli.sum())
-            columns += moduli
-        middle = self.reach[1]
+        if max(max(part.max(), -part.min()) for part in (self.re, self.im)) < 1 << 500:
+            re, im = self.re.astype(float), self.im.astype(float)
+            moduli = np.sqrt(re * re + im * im) * FLOAT_SLACK
+        else:
+            moduli = np.frompyfunc(_modulus, 2, 1)(self.re, self.im)
+        moduli[1:] *= 2
+        columns, middle = moduli.sum(axis=0), self.reach[1]
         pairs = [columns[middle], *(columns[middle + 1 :] + columns[:middle][::-1])]
-        first, second = ([arb(x) / self.scale for x in sums] for sums in (rows, pairs))
+        first, second = ([arb(x) / self.scale for x in sums] for sums in (moduli.sum(axis=1), pairs))
         return first, second
 
     def hartley(self, m1: Array, m2: Array) -> Array:

@@ -20,6 +20,9 @@ from numpy.typing import NDArray
 Limbs = NDArray[np.int32]
 Floats = NDArray[np.float64]
 
+#: Covers the rounding of fewer than 2^36 double-precision operations on non-negative numbers.
+FLOAT_SLACK = 1 + 2.0**-16
+
 _EXACT_BITS = 52
 _CHUNK_LIMBS = 1 << 16
 _DOUBLE_BITS = 80  # a double's 53, and room for a leading limb that is nearly empty

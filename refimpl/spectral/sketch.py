@@ -14,10 +14,7 @@ from numpy.typing import NDArray
 
 from refimpl.precision import to_ball
 from refimpl.spectral.arrays import Modes
-from refimpl.spectral.limbs import Floats
-
-#: Covers the rounding of fewer than 2^36 double-precision operations on non-negative numbers.
-_FLOAT_SLACK = 1 + 2.0**-16
+from refimpl.spectral.limbs import FLOAT_SLACK, Floats
 
 
 @dataclass(frozen=True)
@@ -57,7 +54,7 @@ class Sketch:
             """Add up each row in units of its highest term, beside which underflow is nothing."""
             highest = ((sums > 0) * np.arange(length)).max(axis=1)
             shifts = width * (np.arange(length) - highest[:, None])
-            rows = np.ldexp(sums, shifts).sum(axis=1) * _FLOAT_SLACK
+            rows = np.ldexp(sums, shifts).sum(axis=1) * FLOAT_SLACK
             mantissas, exponents = np.frexp(rows)
             whole, places = np.ldexp(mantissas, 53).astype(np.int64), exponents + width * highest
             return list(map(arb, zip(whole.tolist(), (places - 53 - bits).tolist(), strict=True)))
@@ -102,5 +99,5 @@ def root_mean_square(modes: Modes) -> arb:
     sizes, tops = numbers.magnitudes(modes.limbs)
     top = int(tops.max())
     squares = np.ldexp(sizes, numbers.width * (tops - top)) ** 2
-    mean_square = float((squares * modes.grid.orbits.sizes).sum()) * _FLOAT_SLACK
+    mean_square = float((squares * modes.grid.orbits.sizes).sum()) * FLOAT_SLACK
     return (arb(mean_square).sqrt() * arb((1, numbers.width * top)) * modes.grid.ulp()).upper()

@@ -136,7 +136,7 @@ def _unproved_value(stored: Solution, proof: Certificate) -> str | None:
     precisions = [2 * bits for bits in readout.precisions()]
     with working_precision(precisions[0]):
         for name, ball in integrals(readout_of(stored).candidate, proof).items():
-            if not _covers(getattr(stored, name), ball):
+            if not covers(getattr(stored, name), ball):
                 return f"the modes do not prove that {name} is {getattr(stored, name)}"
     for point in stored.points:
         for bits in precisions:
@@ -151,10 +151,10 @@ def _unproved_value(stored: Solution, proof: Certificate) -> str | None:
 def _uncovered_fields(readout: Readout, point: Point, bits: int) -> list[str]:
     with working_precision(bits):
         (site,) = readout.evaluator(bits).sites([(point.u.ball(), point.v.ball())], gradient=True)
-        return [name for name in FIELDS if not _covers(getattr(point, name), site.field(name))]
+        return [name for name in FIELDS if not covers(getattr(point, name), site.field(name))]
 
 
-def _covers(value: Value, ball: arb | acb) -> bool:
+def covers(value: Value, ball: arb | acb) -> bool:
     """Say whether every point of a ball is within a value's error."""
     re, im, radius = (to_ball(Fraction(x)) for x in (value.re, value.im or 0, value.radius))
     return bool((ball - acb(re, im)).abs_upper() <= radius)

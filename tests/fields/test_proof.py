@@ -80,7 +80,7 @@ def test_the_tail_of_the_density(candidate, axis):
     exponential = float(candidate.nu()) + 2 * EPSILON * norm
     expected = 2 * math.exp(-sigma * (reach + 1)) * chi * math.exp(exponential)
     found = _Trial(candidate, 12).tails[axis].bound(reach, sigma)
-    assert float(found) == pytest.approx(expected, rel=1e-7)
+    assert 1 <= float(found) / expected < 1.0001  # sums of moduli are enlarged by 2^-16
 
 
 @pytest.mark.parametrize("prove", [certify, certify_plainly])

@@ -46,14 +46,19 @@ class Run:
 
 def run_series(options, repeats=1):
     """Run `bogomolny series OPTIONS --modes 2`, start-up included, and keep the median run."""
-    command = [sys.executable, "-m", "refimpl", "series", *options.split()]
-    runs = [_run([*command, "--modes", "2", "--format", "json"]) for _ in range(repeats)]
+    return run_command(["series", *options.split(), "--modes", "2"], repeats=repeats)
+
+
+def run_command(words, folder=None, repeats=1):
+    """Run `bogomolny WORDS` from the package in `folder`, or this one, and keep the median run."""
+    command = [sys.executable, "-m", "refimpl", *words, "--format", "json"]
+    runs = [_run(command, folder) for _ in range(repeats)]
     return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
 
 
-def _run(command):
+def _run(command, folder=None):
     done = subprocess.run(
-        [sys.executable, "-c", _LAUNCHER, *command], capture_output=True, text=True
+        [sys.executable, "-c", _LAUNCHER, *command], capture_output=True, text=True, cwd=folder
     )
     if done.returncode:
         raise RuntimeError(f"{' '.join(command)} failed: {done.stderr}")
@@ -63,7 +68,8 @@ def _run(command):
     return Run(seconds, megabytes, json.loads(report), done.stderr)
 
 
-def _median_seconds(action, repeats=5):
+def median_seconds(action, repeats=5):
+    """Time an action in this process."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
@@ -79,7 +85,7 @@ def yardstick_seconds():
         flint.fmpz_poly([rng.getrandbits(420) if i % 321 < 161 else 0 for i in range(161 * 321)])
         for _ in range(2)
     )
-    return CONVOLUTIONS * _median_seconds(lambda: left * right)
+    return CONVOLUTIONS * median_seconds(lambda: left * right)
 
 
 def gmp_product_seconds(bits):
@@ -87,7 +93,7 @@ def gmp_product_seconds(bits):
     rng, count = random.Random(0), 20_000
     many = flint.fmpz_poly([rng.getrandbits(bits) for _ in range(count)])
     one = flint.fmpz(rng.getrandbits(bits))
-    return _median_seconds(lambda: many * one, 21) / count
+    return median_seconds(lambda: many * one, 21) / count
 
 
 def print_table(title, header, rows):
