@@ -108,7 +108,9 @@ class ExactSpectrum:
         moduli[1:] *= 2
         columns, middle = moduli.sum(axis=0), self.reach[1]
         pairs = [columns[middle], *(columns[middle + 1 :] + columns[:middle][::-1])]
-        first, second = ([arb(x) / self.scale for x in sums] for sums in (moduli.sum(axis=1), pairs))
+        first, second = (
+            [arb(x) / self.scale for x in sums] for sums in (moduli.sum(axis=1), pairs)
+        )
         return first, second
 
     def hartley(self, m1: Array, m2: Array) -> Array:

@@ -27,7 +27,7 @@ from refimpl.problem.decimals import read_value
 from refimpl.problem.value import decimal_of
 from refimpl.storage.verdict import Verdict
 from refimpl.tables import plane_vortex_table, solution_table
-from refimpl.tables.solution_audit import _covers
+from refimpl.tables.solution_audit import covers
 
 __all__ = ["VERSION", "decode", "verify"]
 
@@ -88,7 +88,7 @@ def verify(stored: PlaneSolution, progress: bool) -> Verdict:
             site = route.site(place, torus)
             for name in FIELDS:
                 value = getattr(point, name)
-                if value.radius > decimal_of(1, stored.digits) or not _covers(
+                if value.radius > decimal_of(1, stored.digits) or not covers(
                     value, site.field(name)
                 ):
                     reason = f"it does not follow that {name} at ({point.x}, {point.y}) is {value}"

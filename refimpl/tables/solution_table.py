@@ -48,7 +48,7 @@ def decode(document: dict[str, Any]) -> Solution:
     integrals = {name: read_value(document[name], digits) for name in INTEGRALS}
     places = read_points((entry["u"], entry["v"]) for entry in document["points"])
     points = tuple(
-        Point(*place, **{name: _field(entry, name, digits) for name in FIELDS}, _periods=None)
+        Point(*place, *(_field(entry, name, digits) for name in FIELDS))
         for place, entry in zip(places, document["points"], strict=True)
     )
     readout = Readout(candidate, proof, digits)
