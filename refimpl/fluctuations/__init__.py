@@ -1,0 +1,1 @@
+"""How vortices vibrate: the eigenvalues ω² and the modes of H = −Δ + |φ|²."""
