@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 from refimpl.errors import AccuracyError
 from refimpl.fluctuations.radial_proof import Undecided, eigenvalue, most_bound_states
 from refimpl.fluctuations.radial_waves import Arc, Wave, Well
-from refimpl.plane_vortex import plane
+
 from refimpl.plane_vortex.proof import RadialProof
+from refimpl.plane_vortex.vortex import plane, proof_of
 from refimpl.precision import bits_for, working_precision
 from refimpl.progress import meter
 
@@ -73,7 +74,7 @@ def bound_states(flux: int, digits: int, progress: bool = False) -> list[BoundSt
     weakest = min(kappa for kappas in guesses for kappa in kappas)
     digits = max(digits, math.ceil(-2 * math.log10(weakest)) + 2)
     if digits > _COUNTING_DIGITS[0]:
-        proof = plane(flux, digits, progress=progress)._certificate
+        proof = proof_of(plane(flux, digits, progress=progress))
     bits = bits_for(digits) + _GUARD_BITS
     wells, states = ladder(proof, bits), []
     with meter(progress, sum(counts), "bound states") as advance:
@@ -99,7 +100,7 @@ def _counted(flux: int) -> tuple[RadialProof, list[int]]:
     """Return the vortex, and the most bound states of each k = 0, 1, … that can have any."""
     counts: list[int] = []
     for digits in _COUNTING_DIGITS:
-        proof, bits = plane(flux, digits)._certificate, bits_for(digits) + _GUESSED_BITS
+        proof, bits = proof_of(plane(flux, digits)), bits_for(digits) + _GUESSED_BITS
         with working_precision(bits + _ROUNDING_BITS), suppress(Undecided):
             well = Well.of(proof, bits)
             for k in count(len(counts)):

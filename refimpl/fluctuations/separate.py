@@ -141,17 +141,18 @@ class Kernel:
             raise AccuracyError("the bound states did not converge: ask for fewer digits")
         return values, vectors
 
-    def balance(self, vector: Array, least: float) -> float:
-        """Return the κ ≥ `least` at which a unit vector's Rayleigh quotient is 1."""
+    def quotient(self, vector: Array) -> Callable[[float], float]:
+        """Return a unit vector's Rayleigh quotient, as a function of κ."""
         power = abs(self._source(vector)) ** 2 / self.grid.symbol.size
         power[:, 1:] *= 2
+        return lambda kappa: float((power * self.green(kappa)).sum())
 
-        def excess(logarithm: float) -> float:
-            return float((power * self.green(math.exp(logarithm))).sum()) - 1
-
-        if excess(math.log(least)) <= 0:
+    def balance(self, vector: Array, least: float) -> float:
+        """Return the κ ≥ `least` at which a unit vector's Rayleigh quotient is 1."""
+        quotient = self.quotient(vector)
+        if quotient(least) <= 1:
             return least
-        return math.exp(brentq(excess, math.log(least), 0, xtol=1e-15))
+        return math.exp(brentq(lambda s: quotient(math.exp(s)) - 1, math.log(least), 0, xtol=1e-15))
 
 
 @dataclass(frozen=True)
