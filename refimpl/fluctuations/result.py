@@ -108,12 +108,10 @@ class Vibrations:
         InputError
             If there is no such mode.
         """
-        index = whole_number("the mode's index", index, -(10**9), 10**9)
-        if not -len(self) <= index < len(self):
-            raise InputError(f"there is no mode {index}: the modes are 0 to {len(self) - 1}")
+        index = read_index(index, len(self))
         if sine and not (self.k and self.k[index]):
             raise InputError("only a radial vortex's modes with k > 0 have a partner with sin kθ")
-        return self._eigenfunctions.mode(index % len(self), sine, self.omega2[index], self.omega[index])
+        return self._eigenfunctions.mode(index, sine, self.omega2[index], self.omega[index])
 
     def _records(self) -> Iterator[dict[str, Any]]:
         for index, (omega2, omega) in enumerate(zip(self.omega2, self.omega, strict=True)):
@@ -179,6 +177,14 @@ class Vibrations:
 
     def _repr_html_(self) -> str:
         return html_table(caption_of(self), table(self), header=True)
+
+
+def read_index(index: int, count: int) -> int:
+    """Return a mode's place among `count`, from 0."""
+    index = whole_number("the mode's index", index, -(10**9), 10**9)
+    if not -count <= index < count:
+        raise InputError(f"there is no mode {index}: the modes are 0 to {count - 1}")
+    return index % count
 
 
 def require_table_file(path: PathLike) -> None:

@@ -30,8 +30,6 @@ from refimpl.plane_fields.embedding import embed, margin_for
 from refimpl.problem import Pair, Problem
 from refimpl.progress import meter
 
-#: The decimals that double precision supports here.
-MAX_DOUBLE_DIGITS = 12
 #: An error in V moves an eigenvalue of K(0) by less than this many times as much.
 SENSITIVITY = 100
 

@@ -79,7 +79,7 @@ class RadialShape:
             scale = (-1) ** nodes / (wave.squared_norm() * arb.pi() * (1 if k else 2)).sqrt()
             arcs = (Arc(arc.start, arc.step, arc.values * scale) for arc in wave.arcs)
             self._profile, self._rim = radial.Piecewise(arcs), float(scale)
-        self._k, self._kappa, self._reach = k, float(wave.kappa), float(wave.well.reach)
+        self._k, self.kappa, self._reach = k, float(wave.kappa), float(wave.well.reach)
         self._centre, self._phase = centre, -1j if sine else 1
 
     def _polar(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
@@ -90,7 +90,7 @@ class RadialShape:
 
     def _tail(self, order: int, r: Array) -> Array:
         """Continue the profile beyond R, with K_order(κr) over K_k(κR)."""
-        z, rim = self._kappa * np.clip(r, self._reach, 1e8 / self._kappa), self._kappa * self._reach
+        z, rim = self.kappa * np.clip(r, self._reach, 1e8 / self.kappa), self.kappa * self._reach
         ratio = special.kve(order, z) / special.kve(self._k, rim) * np.exp(rim - z)
         return np.where(r > self._reach, self._rim * ratio, 0)
 
@@ -100,7 +100,7 @@ class RadialShape:
 
     def slope(self, first: Array, second: Array) -> Array:
         (r, turn, wave), k = self._polar(first, second), self._k
-        outward = self._profile(r, 1) - self._kappa * (self._tail(k - 1, r) + self._tail(k + 1, r)) / 2
+        outward = self._profile(r, 1) - self.kappa * (self._tail(k - 1, r) + self._tail(k + 1, r)) / 2
         over_r = np.divide(self._profile(r) + self._tail(k, r), r, np.array(outward), where=r > 0)
         return np.asarray(turn * (outward * wave.real - 1j * k * over_r * wave.imag))
 
@@ -111,7 +111,7 @@ class GreenShape:
     error = 1e-6
 
     def __init__(self, landscape: Landscape, kernel: Kernel, state: State) -> None:
-        self._grid, self._side, self._kappa = kernel.grid, kernel.side, state.kappa
+        self._grid, self._side, self.kappa = kernel.grid, kernel.side, state.kappa
         self._centre, self._radius = landscape.centre, landscape.radius
         values = kernel.wave(kernel.green(state.kappa), state.vector)
         # ∫ψ² is −d/dκ² of ∫ Vψ G Vψ.
@@ -136,7 +136,7 @@ class GreenShape:
     def _outside(self, ring: Array, z: Array) -> Array:
         """Continue a solution of Δf = κ²f from its values on the circle, as Σ K_m(κr) exp(imθ)."""
         moments, turn = np.fft.fft(ring, norm="forward"), z / abs(z)
-        s = self._kappa * np.append(self._radius, abs(z))
+        s = self.kappa * np.append(self._radius, abs(z))
         decay = special.k0e(s[1:]) / special.k0e(s[0]) * np.exp(s[0] - s[1:])
         result, ratio = moments[0] * decay, special.k1e(s) / special.k0e(s)
         sizes = np.maximum(abs(moments[1:]), abs(moments[:0:-1]))[: _RING_POINTS // 2]
