@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from refimpl.cli.destinations import output_options, picture, writable
-from refimpl.cli.options import area_options, problem_options
+from refimpl.cli.options import area_options, problem_options, sides_of
 from refimpl.cli.output import columns, report, show
 from refimpl.errors import InputError
 from refimpl.problem import Problem
@@ -80,7 +80,6 @@ def command(
 
 def _check_mode_options(wanted: dict[str, Any], options: dict[str, Any]) -> None:
     """Read the options that concern one mode, in place, before anything is computed."""
-    from refimpl.cli.solve import read_sides
     from refimpl.fluctuations.entry import DEFAULT_COUNT
     from refimpl.fluctuations.mode import export_sides, read_extent
     from refimpl.fluctuations.result import read_index
@@ -90,7 +89,7 @@ def _check_mode_options(wanted: dict[str, Any], options: dict[str, Any]) -> None
         raise InputError(f"--{min(unused)} belongs to an export: add --export FILE.npz")
     if given and not given & {"export", "plot"}:
         raise InputError(f"--{min(given)} belongs to one mode: add --export FILE or --plot FILE")
-    wanted |= {name: read_sides(wanted[name], f"--{name}") for name in ("grid", "lattice")}
+    wanted |= {name: sides_of(wanted[name], f"--{name}") for name in given & {"grid", "lattice"}}
     if "export" in given:
         export_sides(wanted["export"], wanted["grid"], wanted["lattice"])
     read_extent(wanted["extent"], plane=options["plane"])

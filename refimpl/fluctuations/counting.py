@@ -148,7 +148,7 @@ def _census(
     slip += size * _ROUNDING * (cut.beyond + 2 + 4 * weight)
 
     levels, vectors = np.linalg.eigh(lowered)
-    low = vectors[:, levels < ceiling]
+    low = vectors[:, : np.count_nonzero(levels[:-1] < ceiling)]
     quotients = levels[: low.shape[1]] + weight * (low * (leak @ low)).sum(axis=0)
     del leak
     gaps = np.minimum(levels[1:], ceiling)[: len(quotients)] - np.maximum.accumulate(quotients)

@@ -101,9 +101,10 @@ def is_radial(offsets: Sequence[Pair]) -> bool:
 def _on_torus(problem: Problem, epsilon: Real, count: int, digits: int, show: bool) -> Vibrations:
     from refimpl.fluctuations.periodic import lowest
 
-    with working_precision(64):  # ω² is about ε, and its root magnifies its error
-        extra = math.ceil(-float(epsilon.ball().log_base(100))) + 1
-    balls, details = lowest(problem, epsilon, count, digits + extra, show)
+    with working_precision(64):  # the lowest ω² is about ε, and its root magnifies its error
+        faintness = -float(epsilon.ball().log_base(100))
+    working = digits + math.ceil(min(faintness, digits + 1) + 0.5)
+    balls, details = lowest(problem, epsilon, count, working, show)
     values = _rounded(balls, [digits] * count, "proved")
     return Vibrations(problem, epsilon, digits, *values, details=details)
 
@@ -174,7 +175,8 @@ def _rounded(
     """Return each ω² and each ω."""
     omega2, omega = [], []
     for ball, places in zip(balls, decimals, strict=True):
-        with working_precision(2 * bits_for(places) + 64):
+        with working_precision(2 * bits_for(places) + 128):
             omega2.append(Value.from_ball(ball, places, bound))
-            omega.append(Value.from_ball(ball.nonnegative_part().sqrtpos(), places, bound))
+            low, high = (end.max(arb(0)).sqrt() for end in (ball.lower(), ball.upper()))
+            omega.append(Value.from_ball(low.union(high), places, bound))
     return tuple(omega2), tuple(omega)
