@@ -81,7 +81,7 @@ class _Separate:
         self._found = spectrum(self._landscape)
 
     def mode(self, index: int, sine: bool, omega2: Value, omega: Value) -> ShapeMode:
-        if index >= len(self._found.states):
+        if index >= len(self._found.states) or self._found.states[index].faint:
             raise AccuracyError(f"mode {index} is too near the continuum for its shape to be found")
         state = self._found.states[index]
         shape = GreenShape(self._landscape, self._found.kernel, state)

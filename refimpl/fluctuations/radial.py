@@ -30,6 +30,7 @@ _GUARD_BITS = 32  # for the two derivatives of a short arc
 _ROUNDING_BITS = 24
 _GUESSED_BITS = 16
 _NEWTON_STEPS = 12
+_FAINT_KAPPA = 1e-3
 # The mesh of the guess: cells of one width, then cells that widen by a fixed factor.
 _CELL, _WIDENING, _WIDE_CELLS = 0.01, 1.01, 8000
 
@@ -134,9 +135,8 @@ def guess(proof: RadialProof, k: int, number: int) -> list[float]:
     diagonal = (np.pad(links, (1, 0)) + np.pad(links, (0, 1))) / masses + (k / r) ** 2 + source(r)
     coupling = -links / np.sqrt(masses[:-1] * masses[1:])
     shifts = eigvalsh_tridiagonal(diagonal, coupling, "i", (0, number - 1), tol=1e-300)
-    if not shifts[-1] < 0:
-        raise _too_near(k)
-    return [math.sqrt(-shift) for shift in shifts]
+    # The mesh may lift a state that is bound by less than its own error into the continuum.
+    return [math.sqrt(-shift) if shift < 0 else _FAINT_KAPPA for shift in shifts]
 
 
 def ladder(proof: RadialProof, bits: int) -> dict[int, Well]:

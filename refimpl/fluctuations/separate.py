@@ -155,10 +155,11 @@ class Kernel:
 
 @dataclass(frozen=True)
 class State:
-    """A bound state's κ, and its eigenvector of K."""
+    """A bound state's κ, and its eigenvector of K. If it is `faint`, κ is only an upper bound."""
 
     kappa: float
     vector: Array
+    faint: bool
 
 
 @dataclass(frozen=True)
@@ -213,6 +214,6 @@ def _states(
             _, vectors = kernel.leading(solved_at, len(guesses), vectors)
         else:
             raise AccuracyError("a bound state did not settle: ask for fewer digits")
-        states.append(State(kappa, vectors[:, j]))
+        states.append(State(kappa, vectors[:, j], kappa == negligible))
         advance(j + 1)
     return states

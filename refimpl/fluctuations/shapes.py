@@ -21,6 +21,7 @@ from refimpl.precision import working_precision
 from refimpl.spectral.spectrum import grid_for, indices, reach_of, synthesise_doubles, total
 
 _RADIAL_BITS = 72
+_RADIAL_ERROR = 1e-13  # relative to the peak
 _RING_POINTS = 1024
 
 
@@ -70,8 +71,6 @@ class PeriodicShape:
 class RadialShape:
     """f(r) cos kθ, or f(r) sin kθ, about a `centre`. f has so many `nodes`, and starts positive."""
 
-    error = 1e-13
-
     def __init__(self, proof: RadialProof, k: int, nodes: int, sine: bool, centre: complex) -> None:
         start = radial.guess(proof, k, nodes + 1)[-1]
         wave = radial.refined(radial.ladder(proof, _RADIAL_BITS), k, start)
@@ -81,6 +80,7 @@ class RadialShape:
             self._profile, self._rim = radial.Piecewise(arcs), float(scale)
         self._k, self.kappa, self._reach = k, float(wave.kappa), float(wave.well.reach)
         self._centre, self._phase = centre, -1j if sine else 1
+        self.error = _RADIAL_ERROR * float(abs(self._profile(self._profile.knots)).max())
 
     def _polar(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
         """Return r, exp(iθ), and a wave whose real part is the angular factor."""

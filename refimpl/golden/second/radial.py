@@ -33,13 +33,19 @@ def constants(flux: int, digits: int) -> list[Fraction]:
     """Return the core slope c and the tail's constant C, good to about `digits` decimals."""
     aim = digits + _SPARE_DIGITS
     with working_precision(bits_for(aim + 20)):
-        r, weights, derivative = _chebyshev(_POINTS_PER_DIGIT * aim, math.ceil(aim * math.log(10)))
-        w = _solve(flux, r, derivative, aim)
+        r, weights, derivative, w = collocated(flux, aim)
         ratio = r ** (2 * flux - 2) * np.array([x.exp() for x in w])  # |φ|²/r²
-        excess, winding = ratio * r * r - 1, 2 * flux + r * _apply(derivative, w)
+        excess, winding = ratio * r * r - 1, 2 * flux + r * times(derivative, w)
         source = excess * excess + ratio * winding * winding
         tail = (weights * source * r * np.array([x.bessel_i(0) for x in r])).sum() / 2
         return [to_fraction((w[0] / 2).exp()), to_fraction(tail)]
+
+
+def collocated(flux: int, digits: int) -> tuple[Array, Array, arb_mat, Array]:
+    """Return the points r, their quadrature weights, d/dr and w, at FLINT's current precision."""
+    radius = math.ceil(digits * math.log(10))
+    r, weights, derivative = _chebyshev(_POINTS_PER_DIGIT * digits, radius)
+    return r, weights, derivative, _solve(flux, r, derivative, digits)
 
 
 def _chebyshev(count: int, radius: int) -> tuple[Array, Array, arb_mat]:
@@ -62,7 +68,8 @@ def _chebyshev(count: int, radius: int) -> tuple[Array, Array, arb_mat]:
     return r, np.array(weights) * stretch * length / count, arb_mat(rows)
 
 
-def _apply(matrix: arb_mat, values: Array) -> Array:
+def times(matrix: arb_mat, values: Array) -> Array:
+    """Return a matrix times an array of balls."""
     return np.array((matrix * arb_mat(len(values), 1, values.tolist())).entries())
 
 
@@ -74,8 +81,8 @@ def _solve(flux: int, r: Array, derivative: arb_mat, digits: int) -> Array:
     scale = 1 / abs(operator).max(axis=1)
     w = np.array([arb(-flux * math.log(x * x + 3 * flux)) for x in r.astype(float)])
     for _ in range(_STEPS):
-        density, slope = r ** (2 * flux) * np.array([x.exp() for x in w]), _apply(derivative, w)
-        residual = r * (_apply(derivative, slope) - density + 1) + slope
+        density, slope = r ** (2 * flux) * np.array([x.exp() for x in w]), times(derivative, w)
+        residual = r * (times(derivative, slope) - density + 1) + slope
         residual[-1] = w[-1] + 2 * flux * r[-1].log()
         jacobian = operator - np.diag(np.append((r * density).astype(float)[:-1], 0))
         step = np.linalg.solve(scale[:, None] * jacobian, scale * residual.astype(float))

@@ -19,7 +19,7 @@ from refimpl.golden.second.chi import Array, Shape, chi_squared
 from refimpl.limits import require_memory
 from refimpl.precision import bits_for, to_fraction, working_precision
 from refimpl.problem import Problem, Real
-from refimpl.progress import meter
+from refimpl.progress import Advance, meter
 
 _STRIP = 2.3  # the modes of W fall at least as exp(−2.3 |k|)
 _SPARE_DIGITS = 2
@@ -35,19 +35,11 @@ def collocate(
     """Return the grid used, and [|φ|², B, h, 𝒩²] at each point (i, j)/side, j running fastest."""
     aim = digits + _SPARE_DIGITS
     with working_precision(bits_for(aim + 8)), meter(progress, aim, "Collocation") as advance:
-        torus = _Torus(problem, Real(epsilon), aim, side)
-        rough = torus.rough_solution()
-        w = np.asarray(np.frompyfunc(arb, 1, 1)(rough))
-        for _ in range(_STEPS):
-            step = torus.correction(rough, torus.residual(w), 1e-14)
-            w = w + step
-            advance(13)
-            if abs(step).max() * 1e-11 < 10.0**-aim:  # what is left is a small part of the step
-                return torus.shape, list(_fields(torus, w, side))
-    raise AccuracyError("the collocation did not settle: please report this")
+        torus = CollocatedTorus(problem, Real(epsilon), aim, side)
+        return torus.shape, list(_fields(torus, torus.solution(aim, advance), side))
 
 
-def _fields(torus: _Torus, w: Array, side: int) -> Iterator[list[Fraction]]:
+def _fields(torus: CollocatedTorus, w: Array, side: int) -> Iterator[list[Fraction]]:
     mean = w.sum() / w.size
     chosen = tuple(slice(None, None, count // side) for count in torus.shape)
     for value, chi2 in zip(w[chosen].flat, torus.chi2[chosen].flat, strict=True):
@@ -55,7 +47,7 @@ def _fields(torus: _Torus, w: Array, side: int) -> Iterator[list[Fraction]]:
         yield [to_fraction(x) for x in (phi2, (1 - phi2) / 2, (mean - value) / 2, mean.exp())]
 
 
-class _Torus:
+class CollocatedTorus:
     """The equation on a grid, both in high precision and in double precision."""
 
     def __init__(self, problem: Problem, epsilon: Real, digits: int, side: int) -> None:
@@ -74,22 +66,41 @@ class _Torus:
         self.rough_chi2, self.flux = self.chi2.astype(float), problem.flux
         self.symbol = _symbol([float(x) for x in self.metric], self.shape)
 
-    def residual(self, w: Array) -> Array:
-        """Return ΔW − |χ|² exp(W) + ε, found in high precision and then rounded to doubles."""
+    def laplacian(self, w: Array) -> Array:
+        """Return Δw in high precision."""
         (a, b, c), ((d_u, d_uu), (d_v, d_vv)) = self.metric, self.matrices
         field = arb_mat(w.tolist()).mid()
         laplacian = d_uu * field * a + field * d_vv * c
         if not b.is_zero():
             laplacian -= d_u * field * d_v * b  # d_v is antisymmetric
-        values = np.array(laplacian.entries()).reshape(self.shape)
-        return np.asarray((values - self.chi2 * _exp(w) + self.epsilon).astype(float))
+        return np.array(laplacian.entries()).reshape(self.shape)
+
+    def density(self, w: Array) -> Array:
+        """Return |φ|² = |χ|² exp(W) in high precision."""
+        return np.asarray(self.chi2 * _exp(w))
+
+    def residual(self, w: Array) -> Array:
+        """Return ΔW − |χ|² exp(W) + ε, found in high precision and then rounded to doubles."""
+        return np.asarray((self.laplacian(w) - self.density(w) + self.epsilon).astype(float))
+
+    def solution(self, digits: int, advance: Advance) -> Array:
+        """Return the W that solves the equation on the grid, to so many digits."""
+        rough = self.rough_solution()
+        w = np.asarray(np.frompyfunc(arb, 1, 1)(rough))
+        for _ in range(_STEPS):
+            step = self.correction(rough, self.residual(w), 1e-14)
+            w = w + step
+            advance(13)
+            if abs(step).max() * 1e-11 < 10.0**-digits:  # what is left is a small part of the step
+                return w
+        raise AccuracyError("the collocation did not settle: please report this")
 
     def rough_solution(self) -> Array:
         """Solve in double precision, by damped Newton steps from cores of about unit size."""
         epsilon = float(self.epsilon)
         w = math.log(epsilon) - np.log(epsilon * self.rough_chi2 + (1 - epsilon) ** self.flux)
         for _ in range(_STEPS):
-            residual = self._filter(w, -self.symbol) - self.rough_chi2 * np.exp(w) + epsilon
+            residual = self.filtered(w, -self.symbol) - self.rough_chi2 * np.exp(w) + epsilon
             step = self.correction(w, residual, 1e-6)
             w = w + np.minimum(step, 1)
             if abs(step).max() < 1e-9:
@@ -101,13 +112,13 @@ class _Torus:
         epsilon, size = float(self.epsilon), abs(residual).max()
         excess, inverse = self.rough_chi2 * np.exp(w) - epsilon, 1 / (epsilon + self.symbol)
         step, left = np.zeros(self.shape), residual / size
-        direction, image = self._filter(left, inverse), left  # image = P direction
+        direction, image = self.filtered(left, inverse), left  # image = P direction
         norm = first = (left * direction).sum()
         for _ in range(25 * _STEPS):
             applied = image + excess * direction
             length = norm / (direction * applied).sum()
             step, left = step + length * direction, left - length * applied
-            smoothed = self._filter(left, inverse)
+            smoothed = self.filtered(left, inverse)
             norm, previous = (left * smoothed).sum(), norm
             if norm < first * tolerance**2:
                 break
@@ -115,7 +126,8 @@ class _Torus:
             direction, image = smoothed + ratio * direction, left + ratio * image
         return np.asarray(step * size)
 
-    def _filter(self, values: Array, factors: Array) -> Array:
+    def filtered(self, values: Array, factors: Array) -> Array:
+        """Multiply the modes of an array of doubles by these factors."""
         return np.fft.irfft2(np.fft.rfft2(values) * factors, self.shape)
 
 
