@@ -43,7 +43,9 @@ def accelerations(phi, links, spacings):
 def evolve(data, amplitude, spacings, step):
     """Release the solution plus a multiple of the mode from rest, and yield |φ|² at each step."""
     phi = data["phi"] + amplitude * data["delta_phi"]
-    links = np.array([data[f"U{i}"] * np.exp(-1j * amplitude * data[f"delta_theta{i}"]) for i in "12"])
+    links = np.array(
+        [data[f"U{i}"] * np.exp(-1j * amplitude * data[f"delta_theta{i}"]) for i in "12"]
+    )
     velocity, turning = (step / 2 * part for part in accelerations(phi, links, spacings))
     while True:
         yield abs(phi) ** 2
@@ -64,7 +66,9 @@ def ringing(path):
     step, weight = min(spacings) / 4, (data["phi"].conj() * data["delta_phi"]).real
     times = np.arange(0, PERIODS * 2 * math.pi / data["omega"], step)
     runs = (evolve(data, sign * AMPLITUDE, spacings, step) for sign in (1, -1))
-    signal = np.array([np.vdot(weight, up - down) for _, up, down in zip(times, *runs, strict=False)])
+    signal = np.array(
+        [np.vdot(weight, up - down) for _, up, down in zip(times, *runs, strict=False)]
+    )
     signal /= signal[0]
     crossings = np.flatnonzero(signal[1:] * signal[:-1] < 0)
     guess = math.pi / np.diff(times[crossings]).mean()
@@ -84,7 +88,11 @@ def frequency_errors(mode, sizes):
 def lattices_ring():
     """The error of the frequency must fall fourfold when the spacing is halved."""
     pair = Problem(aspect="1.25", zeros=[("0.21", "0.33"), ("0.61", "0.52")])
-    cases = [("one vortex", Problem(), "0.8", 0), ("a pair", pair, "0.6", 0), ("a pair", pair, "0.6", 1)]
+    cases = [
+        ("one vortex", Problem(), "0.8", 0),
+        ("a pair", pair, "0.6", 0),
+        ("a pair", pair, "0.6", 1),
+    ]
     passed = True
     for name, problem, epsilon, index in cases:
         mode = refimpl.vibrations(problem, epsilon, 10, count=2).mode(index)
@@ -103,7 +111,10 @@ def limits_hold():
     print("\nOne vortex on a square")
     ratios, gaps = [], []
     for epsilon in ("1e-2", "1e-4", "1e-8"):
-        lowest, exact = refimpl.vibrations(Problem(), epsilon, 24, count=1).omega2[0], refimpl.Real(epsilon)
+        lowest, exact = (
+            refimpl.vibrations(Problem(), epsilon, 24, count=1).omega2[0],
+            refimpl.Real(epsilon),
+        )
         ratios.append(float((lowest - exact) / (exact * exact)))
         print(f"  ε = {epsilon}: (ω² − ε)/ε² = {ratios[-1]:.8f}")
     plane = refimpl.vibrations(Problem(), plane=True, digits=20).omega2[0]

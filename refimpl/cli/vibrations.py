@@ -122,7 +122,9 @@ def summary(found: Vibrations, output: str | None) -> str:
         claim += " Each k > 0 stands for two modes." * any(found.k)
     else:
         claim = "The bound states. Errors and the count are estimated."
-        claim += f" Too near the continuum to decide: {found.undecided} more." * bool(found.undecided)
+        claim += f" Too near the continuum to decide: {found.undecided} more." * bool(
+            found.undecided
+        )
     blocks = [f"Shape modes for {place(found)}\n{claim}", columns(table(found))]
     return "\n\n".join(blocks + [f"Written to {output}."] * (output is not None))
 

@@ -57,7 +57,9 @@ class _OnTorus:
         doubt = _RESIDUAL * (1 + self._levels[index]) / min(gaps[gaps > _SAME_LEVEL].min(), 1)
         shape = PeriodicShape(candidate.torus, self._spectra[index], doubt)
         # The lowest is ε + O(ε²), which doubles lose beside −Δ when ε is tiny.
-        level = float(self._solution.epsilon) if self._levels[index] < 1e-20 else self._levels[index]
+        level = (
+            float(self._solution.epsilon) if self._levels[index] < 1e-20 else self._levels[index]
+        )
         return TorusMode(self._solution, shape, omega2, omega, math.sqrt(level))
 
 

@@ -56,11 +56,11 @@ class Trial:
         sizes = (residual.root_mean_square() for residual in self.residuals)
         return sum((size * size for size in sizes), arb(0)) / least if least > 0 else arb.pos_inf()
 
-    def eigenvalues(self, floor: arb) -> list[arb]:
-        """Formula (5): enclose H's lowest eigenvalues, if no more than these lie below `floor`."""
+    def eigenvalues(self, floor: arb, most: int) -> list[arb]:
+        """Formula (5): enclose H's lowest eigenvalues, given that at `most` lie below `floor`."""
         upper = ritz_values(self.projection, self.gram)
         gap = floor - self.distance - upper[-1]
-        if not (gap > 0 and self.squared_residual.is_finite()):
+        if not (len(upper) == most and gap > 0 and self.squared_residual.is_finite()):
             raise AccuracyError(
                 f"the {len(upper)} modes found cannot be proved to be the lowest: one may be missing"
             )

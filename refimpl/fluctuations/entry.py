@@ -142,7 +142,9 @@ def _separate(offsets: Sequence[Pair], digits: int, progress: bool) -> Vibration
             stacklevel=3,
         )
     values = _rounded(sorted(balls, key=arb.mid), [digits] * len(balls), "estimated")
-    return Vibrations(Problem(offsets=offsets), None, digits, *values, None, found.undecided, details)
+    return Vibrations(
+        Problem(offsets=offsets), None, digits, *values, None, found.undecided, details
+    )
 
 
 def _on_wide_torus(

@@ -235,7 +235,9 @@ class ShapeMode(ABC):
         axes = self._axes(read_grid(sides), extent)
         phi, U1, U2, first, second = self._links(*axes)
         delta_phi = self._field("psi", *axes) * phi
-        return ModeLattice(phi, U1, U2, delta_phi, first / self._frequency, second / self._frequency)
+        return ModeLattice(
+            phi, U1, U2, delta_phi, first / self._frequency, second / self._frequency
+        )
 
     def save(
         self,
@@ -339,7 +341,12 @@ class TorusMode(ShapeMode):
     def _links(self, first: Array, second: Array) -> tuple[Array, ...]:
         sides, (n1, n2, modes) = (first.size, second.size), self._modes
         still = lattice_of(self._solution, sides)
-        return still.phi, still.U1, still.U2, *line_integrals((n1, n2, -modes), self._periods, sides)
+        return (
+            still.phi,
+            still.U1,
+            still.U2,
+            *line_integrals((n1, n2, -modes), self._periods, sides),
+        )
 
     def _cell(self, extent: RealLike | None) -> Cell:
         read_extent(extent, plane=False)
@@ -391,7 +398,9 @@ class PlaneMode(ShapeMode):
 
         along = {"A1": (steps[0], 0.0), "A2": (0.0, steps[1])}
         links = (np.exp(-1j * integral(name, *step)) for name, step in along.items())
-        shifts = (self._frequency * integral(f"delta_{name}", *step) for name, step in along.items())
+        shifts = (
+            self._frequency * integral(f"delta_{name}", *step) for name, step in along.items()
+        )
         return self._background("phi", first, second), *links, *shifts
 
     def _cell(self, extent: RealLike | None) -> Cell:
@@ -445,7 +454,9 @@ def _rows(arrays: Mapping[str, Array], sides: tuple[int, int]) -> Iterator[Seque
     columns: dict[str, Array] = {}
     for name, array in arrays.items():
         is_complex = np.iscomplexobj(array)
-        columns |= {f"{name}_re": array.real, f"{name}_im": array.imag} if is_complex else {name: array}
+        columns |= (
+            {f"{name}_re": array.real, f"{name}_im": array.imag} if is_complex else {name: array}
+        )
     yield list(columns)
     for line in zip(*(np.broadcast_to(array, sides) for array in columns.values()), strict=True):
         yield from np.transpose(line).tolist()

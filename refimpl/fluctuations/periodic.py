@@ -74,13 +74,18 @@ class Setting:
         with grid.precision():
             operator = Operator.of_candidate(readout, grid)
             distance = readout.proof.error().upper().expm1().upper()  # formula (1)
-            return cls(operator, distance, counting.census(operator.density, distance, count), reach)
+            return cls(
+                operator, distance, counting.census(operator.density, distance, count), reach
+            )
 
     def rough_modes(self, goal: float = _DOUBLE_RESIDUAL) -> tuple[Array, Array]:
         """Return the eigenvalues below the gap and their orthonormal spectra, in doubles."""
         with self.operator.grid.precision():
             rough = self.operator.rough
-        vectors, previous = np.array([resized(x, self.reach) for x in self.census.vectors]), math.inf
+        vectors, previous = (
+            np.array([resized(x, self.reach) for x in self.census.vectors]),
+            math.inf,
+        )
         for _ in range(_ROUGH_STEPS):
             levels, vectors, residuals = _rayleigh_ritz(rough, vectors)
             size = max(math.sqrt(dot(residual, residual)) for residual in residuals)
@@ -139,7 +144,8 @@ def lowest(
         setting = Setting.of(solution, count)
         census, grid = setting.census, setting.operator.grid
         with grid.precision(), meter(progress, digits + 2, "modes") as advance:
-            balls = refined(setting, digits + 2, advance).eigenvalues(census.floor)[:count]
+            trial = refined(setting, digits + 2, advance)
+            balls = trial.eigenvalues(census.floor, len(census.vectors))[:count]
             error = max(ball.rad() for ball in balls)
             if 4 * error < arb(10) ** -digits:
                 return balls, {

@@ -130,7 +130,9 @@ class Wave:
         core, *others = well.inner
         first = replace(core, values=_converged(_core_terms(core, k, kappa)).left_shift(k))
         inner = first, *_march(others, k, kappa, first.last_state())
-        return cls(well, k, kappa, inner, tuple(_march(well.outer, k, kappa, (arb(1), last_moment))))
+        return cls(
+            well, k, kappa, inner, tuple(_march(well.outer, k, kappa, (arb(1), last_moment)))
+        )
 
     @classmethod
     def decaying(cls, well: Well, k: int, kappa: arb) -> Wave:

@@ -223,7 +223,9 @@ def rows(result: Vibrations) -> Iterator[Sequence[object]]:
 def document(result: Vibrations) -> dict[str, Any]:
     """Return the result as JSON data."""
     lists = {
-        name: [result._angular(i) | value.to_dict() for i, value in enumerate(getattr(result, name))]
+        name: [
+            result._angular(i) | value.to_dict() for i, value in enumerate(getattr(result, name))
+        ]
         for name in ("omega2", "omega")
     }
     return {

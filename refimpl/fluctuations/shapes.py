@@ -100,7 +100,9 @@ class RadialShape:
 
     def slope(self, first: Array, second: Array) -> Array:
         (r, turn, wave), k = self._polar(first, second), self._k
-        outward = self._profile(r, 1) - self.kappa * (self._tail(k - 1, r) + self._tail(k + 1, r)) / 2
+        outward = (
+            self._profile(r, 1) - self.kappa * (self._tail(k - 1, r) + self._tail(k + 1, r)) / 2
+        )
         over_r = np.divide(self._profile(r) + self._tail(k, r), r, np.array(outward), where=r > 0)
         return np.asarray(turn * (outward * wave.real - 1j * k * over_r * wave.imag))
 

@@ -60,7 +60,12 @@ def verify(stored: Vibrations, progress: bool) -> Verdict:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # of undecided states, which are compared
         fresh = vibrations(
-            stored.problem, stored.epsilon, digits, count=count, plane=stored.plane, progress=progress
+            stored.problem,
+            stored.epsilon,
+            digits,
+            count=count,
+            plane=stored.plane,
+            progress=progress,
         )
     if len(stored) > len(fresh) + fresh.undecided or len(fresh) > len(stored) + stored.undecided:
         return Verdict(False, 0, f"it lists {len(stored)} bound states, but there are {len(fresh)}")

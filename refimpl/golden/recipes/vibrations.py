@@ -38,7 +38,9 @@ class PlaneVibrationsRecipe(Recipe):
         ]
 
     def row_keys(self) -> list[Key]:
-        return [(q, i, k) for q, numbers in enumerate(self.states, 1) for i, k in enumerate(numbers)]
+        return [
+            (q, i, k) for q, numbers in enumerate(self.states, 1) for i, k in enumerate(numbers)
+        ]
 
     def compute(self, digits: int, progress: bool) -> Computed:
         return self._rows(range(1, len(self.states) + 1), digits, progress)

@@ -90,7 +90,9 @@ def _polished(
     kappa, f, nudge = arb(start[0]), _balls(start[1]), arb(2) ** -60
     for _ in range(_STEPS):
         slope, rate = times(derivative, f), decay(kappa)
-        residual = r * (times(derivative, slope) + (depth - kappa * kappa) * f) + (2 * k + 1) * slope
+        residual = (
+            r * (times(derivative, slope) + (depth - kappa * kappa) * f) + (2 * k + 1) * slope
+        )
         residual[-1] = slope[-1] + rate * f[-1]
         diagonal = -r * (kappa * kappa)
         by_kappa, nudged = 2 * diagonal * f, decay((kappa * (1 + nudge)).mid())
@@ -129,7 +131,10 @@ def lowest(problem: Problem, epsilon: str, count: int, digits: int) -> list[Frac
         def diagonal(values: Array) -> LinearOperator:
             return LinearOperator((size, size), lambda x: values.ravel() * x.ravel())
 
-        operator, smooth = filtered(torus.symbol) + diagonal(rough), filtered(1 / (torus.symbol + 0.2))
+        operator, smooth = (
+            filtered(torus.symbol) + diagonal(rough),
+            filtered(1 / (torus.symbol + 0.2)),
+        )
         vectors = smooth @ np.random.default_rng(0).normal(size=(size, count + _GUARD_VECTORS))
         for _ in range(_STEPS):  # LOBPCG stops early when its basis becomes dependent
             with warnings.catch_warnings():
