@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     )
     from refimpl.fields.solution import Solution
     from refimpl.fields.solver import solve
+    from refimpl.fluctuations import vibrations
     from refimpl.methods import series
     from refimpl.moduli import geodesic, metric, scatter
     from refimpl.plane_fields.solution import PlaneSolution
@@ -63,6 +64,7 @@ __all__ = [
     "solve_plane",
     "sweep",
     "verify",
+    "vibrations",
 ]
 
 _HOMES = {
@@ -75,6 +77,7 @@ _HOMES = {
     "plane_fields.solution": ("PlaneSolution",),
     "plane_fields.solver": ("solve_plane",),
     "moduli": ("geodesic", "metric", "scatter"),
+    "fluctuations": ("vibrations",),
     "tables": ("load", "verify"),
     "witnesses": ("crosscheck",),
     "compare": ("check",),
@@ -87,6 +90,7 @@ _MODULES = (
     "elements",
     "exact",
     "fields",
+    "fluctuations",
     "fourier",
     "golden",
     "landau",

@@ -16,7 +16,9 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from scipy import sparse
 from scipy.optimize import least_squares
+from scipy.sparse.linalg import eigsh
 
 import refimpl
 from refimpl import Problem
@@ -125,17 +127,37 @@ def limits_hold():
     return abs(ratios[-1] - ratios[-2]) < 1e-4 and shrinks and abs(gaps[-1]) < 1e-11
 
 
+def strength_by_differences(solution, points):
+    """Return the greatest μ with −μ Δψ = (1 − |φ|²) ψ, for ψ even in x and odd in y.
+
+    These are finite volumes on a quarter of the plane, whose cells widen out to a distance of 10⁴.
+    """
+    edges, centres = (2 * np.sinh(9.3 * (np.arange(points + 1) + x) / points) for x in (0, 0.5))
+    widths, links = np.diff(edges), 1 / np.diff(centres)
+    even = sparse.diags([-links[:-1], links + np.append(0, links[:-1]), -links[:-1]], [-1, 0, 1])
+    odd = even + sparse.diags(np.eye(points)[0] / centres[0])
+    stiffness = sparse.kron(even, sparse.diags(widths)) + sparse.kron(sparse.diags(widths), odd)
+    depth = 2 * solution.sample("B", centres[:-1, None], centres[:-1]) * np.outer(widths, widths)
+    depth[np.add.outer(centres[:-1], centres[:-1]) > 30] = 0
+    return eigsh(sparse.diags(depth.ravel()), 1, stiffness.tocsc())[0][0]
+
+
 def pairs_part():
     """A pair must lose its third bound state at the threshold, and no sooner."""
     threshold = threshold_separation()
     print(f"\nTwo vortices in the plane, with the threshold at {threshold}")
+    half = float(threshold) / 2
+    solution = refimpl.solve_plane(Problem(offsets=[(-half, 0), (half, 0)]), 10)
+    coarse, fine = (strength_by_differences(solution, points) for points in (120, 240))
+    strength = (4 * fine - coarse) / 3
+    print(f"  finite volumes bind a state there if the well is multiplied by {1 / strength:.7f}")
     counts = []
     for distance in (1, round(float(threshold) - 0.002, 3), round(float(threshold) + 0.002, 3), 12):
         pair = Problem(offsets=[(-distance / 2, 0), (distance / 2, 0)])
         found = refimpl.vibrations(pair, plane=True, digits=8)
         print(f"  distance {distance}:", ", ".join(f"{float(value):.8f}" for value in found.omega2))
         counts.append(len(found))
-    return counts == [3, 3, 2, 2]
+    return counts == [3, 3, 2, 2] and abs(strength - 1) < 1e-5
 
 
 def main():

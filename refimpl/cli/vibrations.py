@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from refimpl.cli.destinations import output_options, picture, writable
-from refimpl.cli.options import area_options, problem_options, sides_of
+from refimpl.cli.options import area_options, box_option, problem_options, sides_of
 from refimpl.cli.output import columns, report, show
 from refimpl.errors import InputError
 from refimpl.problem import Problem
@@ -15,7 +15,7 @@ from refimpl.problem import Problem
 if TYPE_CHECKING:
     from refimpl.fluctuations import Vibrations
 
-_MODE_OPTIONS = ("mode", "sine", "export", "grid", "lattice", "extent", "plot")
+_MODE_OPTIONS = ("mode", "sine", "export", "grid", "lattice", "box", "plot")
 
 
 @click.command("vibrations", short_help="The frequencies of the shape modes, with proved digits.")
@@ -43,7 +43,7 @@ _MODE_OPTIONS = ("mode", "sine", "export", "grid", "lattice", "extent", "plot")
 )
 @click.option("--grid", metavar="N[,N2]", help="The points of the export. [default: 64]")
 @click.option("--lattice", metavar="N[,N2]", help="Export link variables on so many sites.")
-@click.option("--extent", metavar="L", help="In the plane, cover x and y from −L to L.")
+@box_option("In the plane, the region to export or draw. [default: around the cores]")
 @click.option("--plot", metavar="FILE", callback=picture, help="Draw the mode.")
 @output_options
 def command(
@@ -81,7 +81,7 @@ def command(
 def _check_mode_options(wanted: dict[str, Any], options: dict[str, Any]) -> None:
     """Read the options that concern one mode, in place, before anything is computed."""
     from refimpl.fluctuations.entry import DEFAULT_COUNT
-    from refimpl.fluctuations.mode import export_sides, read_extent
+    from refimpl.fluctuations.mode import export_sides, read_box
     from refimpl.fluctuations.result import read_index
 
     given = {name for name, value in wanted.items() if value is not None and value is not False}
@@ -92,7 +92,7 @@ def _check_mode_options(wanted: dict[str, Any], options: dict[str, Any]) -> None
     wanted |= {name: sides_of(wanted[name], f"--{name}") for name in given & {"grid", "lattice"}}
     if "export" in given:
         export_sides(wanted["export"], wanted["grid"], wanted["lattice"])
-    read_extent(wanted["extent"], plane=options["plane"])
+    read_box(wanted["box"], plane=options["plane"])
     if "mode" in given and not options["plane"]:
         read_index(wanted["mode"], max(options["count"] or DEFAULT_COUNT, 1))
 
@@ -100,13 +100,13 @@ def _check_mode_options(wanted: dict[str, Any], options: dict[str, Any]) -> None
 def _write_mode(found: Vibrations, wanted: dict[str, Any]) -> None:
     if wanted["export"] is None and wanted["plot"] is None:
         return
-    mode, extent = found.mode(wanted["mode"] or 0, sine=wanted["sine"]), wanted["extent"]
+    mode, box = found.mode(wanted["mode"] or 0, sine=wanted["sine"]), wanted["box"]
     if wanted["export"] is not None:
-        mode.save(wanted["export"], grid=wanted["grid"], lattice=wanted["lattice"], extent=extent)
+        mode.save(wanted["export"], grid=wanted["grid"], lattice=wanted["lattice"], box=box)
     if wanted["plot"] is not None:
         from refimpl.drawing.canvas import save_figure
 
-        save_figure(mode.plot(extent=extent).figure, wanted["plot"])
+        save_figure(mode.plot(box=box).figure, wanted["plot"])
     for path in filter(None, (wanted["export"], wanted["plot"])):
         click.echo(f"Mode {wanted['mode'] or 0} is written to {path}.", err=True)
 

@@ -73,12 +73,12 @@ class _Radial:
         k, centre = self._k[index], complex(*map(float, plane_offsets(self._problem)[0]))
         shape = RadialShape(self._proof, k, self._k[:index].count(k), sine, centre)
         frequency = math.sqrt(1 - shape.kappa**2)
-        return PlaneMode(self._problem, self._solution, shape, omega2, omega, frequency)
+        return PlaneMode(self._solution, shape, omega2, omega, frequency)
 
 
 class _Separate:
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._solution = problem, solve_plane(problem, _SEPARATE_DIGITS)
+        self._solution = solve_plane(problem, _SEPARATE_DIGITS)
         self._landscape = Landscape(plane_offsets(problem), _SEPARATE_DIGITS)
         self._found = spectrum(self._landscape)
 
@@ -88,4 +88,4 @@ class _Separate:
         state = self._found.states[index]
         shape = GreenShape(self._landscape, self._found.kernel, state)
         frequency = math.sqrt(1 - state.kappa**2)
-        return PlaneMode(self._problem, self._solution, shape, omega2, omega, frequency)
+        return PlaneMode(self._solution, shape, omega2, omega, frequency)

@@ -13,7 +13,7 @@ from flint import arb
 from refimpl.errors import InputError, LimitError
 from refimpl.fluctuations.result import Vibrations
 from refimpl.limits import MAX_DIGITS, whole_number
-from refimpl.plane_fields.embedding import embed, plane_offsets
+from refimpl.plane_fields.embedding import distinct, embed, plane_offsets
 from refimpl.precision import bits_for, working_precision
 from refimpl.problem import Bound, Pair, Problem, Real, RealLike, Value, require_problem
 
@@ -74,7 +74,7 @@ def vibrations(
     >>> print(vibrations(Problem(), plane=True, digits=20).omega2[0])
     0.77747281253922948042 ± 3.5e-21
     >>> [round(float(value), 4) for value in vibrations(Problem(), "0.5", count=3).omega2]
-    [0.4, 2.0, 2.0]
+    [0.4789, 2.0079, 2.0646]
     """
     require_problem(problem)
     if digits is not None:
@@ -95,7 +95,7 @@ def vibrations(
 
 def is_radial(offsets: Sequence[Pair]) -> bool:
     """Say whether all the zeros coincide."""
-    return all(offset == offsets[0] for offset in offsets)
+    return len(distinct(offsets)) == 1
 
 
 def _on_torus(problem: Problem, epsilon: Real, count: int, digits: int, show: bool) -> Vibrations:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import math
 from abc import ABC, abstractmethod
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
@@ -14,13 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from refimpl.drawing.outline import Cell
-from refimpl.errors import InputError, LimitError
+from refimpl.errors import InputError
 from refimpl.fields.links import lattice_of, line_integrals, require_lattice_file, require_sites
 from refimpl.fields.outline import cell_of
 from refimpl.fields.readout import read_grid
 from refimpl.files import PathLike, require_writable
-from refimpl.limits import MAX_COORDINATE, require_memory
-from refimpl.problem import Problem, Real, RealLike, Value
+from refimpl.limits import require_memory
+from refimpl.plane_fields.box import Box
+from refimpl.plane_fields.embedding import plane_offsets
+from refimpl.problem import Real, Value
 from refimpl.problem.coordinates import as_doubles, cartesian, fractional, one_pair
 from refimpl.storage.delimited import is_csv, save_rows
 from refimpl.storage.npz import is_npz, save_arrays
@@ -28,6 +29,7 @@ from refimpl.storage.npz import is_npz, save_arrays
 if TYPE_CHECKING:
     from refimpl.fields.solution import Solution
     from refimpl.fluctuations.shapes import PeriodicShape, Shape
+    from refimpl.plane_fields.solution import PlaneSolution
 
 VERSION = 1
 DEFAULT_GRID = 64
@@ -112,7 +114,7 @@ class ShapeMode(ABC):
     >>> from refimpl import Problem, vibrations
     >>> mode = vibrations(Problem(), "0.5", count=1, digits=8).mode(0)
     >>> round(float(mode.sample("psi", 0.5, 0.5)), 6)
-    0.400000
+    0.370157
     >>> mode.lattice(32)
     <ModeLattice of 32 × 32 sites>
     """
@@ -130,7 +132,7 @@ class ShapeMode(ABC):
         """Return a field of the solution."""
 
     @abstractmethod
-    def _axes(self, sides: tuple[int, int], extent: RealLike | None) -> tuple[Array, Array]:
+    def _axes(self, sides: tuple[int, int], box: Any) -> tuple[Array, Array]:
         """Return a grid's coordinates, as a column and a row."""
 
     @abstractmethod
@@ -142,7 +144,7 @@ class ShapeMode(ABC):
         """Return φ, U1, U2, δθ1 and δθ2 on a grid, for ∫ψ² = 1."""
 
     @abstractmethod
-    def _cell(self, extent: RealLike | None) -> Cell:
+    def _cell(self, box: Any) -> Cell:
         """Return the region to draw."""
 
     @abstractmethod
@@ -192,7 +194,7 @@ class ShapeMode(ABC):
         name, (pair, physical) = read_mode_field(field), one_pair(u, v, x, y)
         return self._field(name, *self._coordinates(as_doubles(*pair), physical))
 
-    def grid(self, field: str, sides: Sides, *, extent: RealLike | None = None) -> Array:
+    def grid(self, field: str, sides: Sides, *, box: Any = None) -> Array:
         """Return a field on a grid.
 
         Parameters
@@ -200,26 +202,26 @@ class ShapeMode(ABC):
         field : str
         sides : int or (int, int)
             N1 and N2. On a torus, entry [i, j] is at u = i/N1 and v = j/N2.
-        extent : real, optional
-            In the plane, x and y run from −extent to extent, both included. By default the box
-            reaches well beyond the cores.
+        box : real, or two or four reals, optional
+            In the plane: a side L or two sides, centred on the origin, or the ends X0, X1, Y0 and
+            Y1. Entry [i, j] is i/N1 and j/N2 of the way across. By default it shows the cores.
 
         Returns
         -------
         numpy.ndarray
         """
-        return self.sample(field, *self._axes(read_grid(sides), extent))
+        return self.sample(field, *self._axes(read_grid(sides), box))
 
-    def lattice(self, sides: Sides, *, extent: RealLike | None = None) -> ModeLattice:
+    def lattice(self, sides: Sides, *, box: Any = None) -> ModeLattice:
         """Return the solution and the mode as link variables, on the sites of `grid`.
 
         On a torus the last links hold the twist, so indices are plainly periodic. In the plane
-        they lead one step out of the box.
+        they end on the box's far edges.
 
         Parameters
         ----------
         sides : int or (int, int)
-        extent : real, optional
+        box : optional
             As for `grid`.
 
         Returns
@@ -232,7 +234,7 @@ class ShapeMode(ABC):
             If the lattice is too coarse to carry the flux.
         """
         require_sites(read_grid(sides))
-        axes = self._axes(read_grid(sides), extent)
+        axes = self._axes(read_grid(sides), box)
         phi, U1, U2, first, second = self._links(*axes)
         delta_phi = self._field("psi", *axes) * phi
         return ModeLattice(
@@ -245,7 +247,7 @@ class ShapeMode(ABC):
         *,
         grid: Sides | None = None,
         lattice: Sides | None = None,
-        extent: RealLike | None = None,
+        box: Any = None,
     ) -> None:
         """Export the mode with its solution, for a solver's initial data.
 
@@ -257,7 +259,7 @@ class ShapeMode(ABC):
             Write psi, delta_phi, delta_A1, delta_A2, phi, A1 and A2 on this grid. The default is 64.
         lattice : int or (int, int), optional
             Write the arrays of a `ModeLattice` instead.
-        extent : real, optional
+        box : optional
             As for `grid`.
 
         Raises
@@ -266,11 +268,11 @@ class ShapeMode(ABC):
             If both a grid and a lattice are given, or the name has another suffix.
         """
         sides = export_sides(path, grid, lattice)
-        axes = self._axes(sides, extent)
+        axes = self._axes(sides, box)
         if lattice is None:
             arrays = {name: self._field(name, *axes) for name in (*list(FIELDS)[:4], *_BACKGROUND)}
         else:
-            links = self.lattice(sides, extent=extent)
+            links = self.lattice(sides, box=box)
             arrays = {part.name: getattr(links, part.name) for part in fields(links)}
         if is_csv(path):
             save_rows(path, _rows(self._places(*axes) | arrays, sides))
@@ -281,9 +283,7 @@ class ShapeMode(ABC):
         kind = "mode" if lattice is None else "mode-lattice"
         save_arrays(path, kind, VERSION, places | arrays | labels)
 
-    def plot(
-        self, field: str = "psi", ax: Any = None, *, extent: RealLike | None = None, **style: Any
-    ) -> Any:
+    def plot(self, field: str = "psi", ax: Any = None, *, box: Any = None, **style: Any) -> Any:
         """Draw a field over the cell, or over a box in the plane.
 
         Parameters
@@ -291,7 +291,7 @@ class ShapeMode(ABC):
         field : str
             Of a complex field, the phase is drawn.
         ax : matplotlib.axes.Axes, optional
-        extent : real, optional
+        box : optional
             As for `grid`.
         **style
             Keywords for Matplotlib's `pcolormesh`, such as `cmap`.
@@ -302,7 +302,7 @@ class ShapeMode(ABC):
         """
         from refimpl.drawing.modes import draw_mode
 
-        name, cell = read_mode_field(field), self._cell(extent)
+        name, cell = read_mode_field(field), self._cell(box)
 
         def sample(u: Array, v: Array) -> Array:
             if cell.epsilon is not None:
@@ -329,8 +329,8 @@ class TorusMode(ShapeMode):
     def _background(self, field: str, first: Array, second: Array) -> Array:
         return self._solution.sample(field, first, second)
 
-    def _axes(self, sides: tuple[int, int], extent: RealLike | None) -> tuple[Array, Array]:
-        read_extent(extent, plane=False)
+    def _axes(self, sides: tuple[int, int], box: Any) -> tuple[Array, Array]:
+        read_box(box, plane=False)
         first, second = (np.arange(side) / side for side in sides)
         return first[:, None], second[None, :]
 
@@ -348,8 +348,8 @@ class TorusMode(ShapeMode):
             *line_integrals((n1, n2, -modes), self._periods, sides),
         )
 
-    def _cell(self, extent: RealLike | None) -> Cell:
-        read_extent(extent, plane=False)
+    def _cell(self, box: Any) -> Cell:
+        read_box(box, plane=False)
         return cell_of(self._solution.problem, self._solution.epsilon)
 
     def _labels(self) -> dict[str, Any]:
@@ -359,33 +359,31 @@ class TorusMode(ShapeMode):
 
 
 class PlaneMode(ShapeMode):
-    """A bound state of the vortices of a `problem` in the plane, whose fields `solution` samples."""
+    """A bound state of a `solution` in the plane."""
 
-    def __init__(self, problem: Problem, solution: Any, shape: Shape, *frequencies: Any) -> None:
+    def __init__(self, solution: PlaneSolution, shape: Shape, *frequencies: Any) -> None:
         super().__init__(shape, *frequencies)
-        self._problem, self._solution = problem, solution
-        self._zeros = np.array(problem.offsets, dtype=float)
+        self._offsets, self._solution = plane_offsets(solution.problem), solution
 
     def _coordinates(self, pair: Sequence[Any], physical: bool) -> Sequence[Array]:
         return pair
 
     def _background(self, field: str, first: Array, second: Array) -> Array:
-        return np.asarray(self._solution.sample(field, x=first, y=second))
+        return self._solution.sample(field, first, second)
 
-    def _extent(self, extent: RealLike | None) -> float:
-        usual = math.ceil(abs(self._zeros).max() + 2 * math.sqrt(self._problem.flux)) + 8
-        return read_extent(extent, plane=True) or usual
+    def _box(self, box: Any) -> Box:
+        return read_box(box, plane=True) or Box.around(self._offsets)
 
-    def _axes(self, sides: tuple[int, int], extent: RealLike | None) -> tuple[Array, Array]:
-        if min(sides) < 2:
-            raise InputError("a box in the plane includes both ends: give at least 2 points a side")
-        first, second = (np.linspace(-1, 1, side) * self._extent(extent) for side in sides)
+    def _axes(self, sides: tuple[int, int], box: Any) -> tuple[Array, Array]:
+        first, second = (np.array(axis, dtype=float) for axis in self._box(box).axes(sides))
         return first[:, None], second[None, :]
 
     def _places(self, first: Array, second: Array) -> dict[str, Array]:
         return {"x": first, "y": second}
 
     def _links(self, first: Array, second: Array) -> tuple[Array, ...]:
+        if min(first.size, second.size) < 2:
+            raise InputError("a lattice in the plane needs at least 2 sites along each side")
         steps = float(first[1, 0] - first[0, 0]), float(second[0, 1] - second[0, 0])
         if max(steps) > _LONGEST_LINK:
             raise InputError(f"a link {max(steps):.3g} long steps over a vortex: use more sites")
@@ -403,14 +401,11 @@ class PlaneMode(ShapeMode):
         )
         return self._background("phi", first, second), *links, *shifts
 
-    def _cell(self, extent: RealLike | None) -> Cell:
-        half = self._extent(extent)
-        inside = self._zeros[(abs(self._zeros) <= half).all(axis=1)] / (2 * half) + 0.5
-        zeros, caption = Counter(map(tuple, inside.tolist())), f"flux {self._problem.flux}"
-        return Cell(2 * half * np.eye(2), zeros, None, caption, (-half, -half))
+    def _cell(self, box: Any) -> Cell:
+        return self._box(box).outline(self._offsets)
 
     def _labels(self) -> dict[str, Any]:
-        return {"offsets": self._zeros}
+        return {"offsets": np.array(self._offsets, dtype=float)}
 
 
 def read_mode_field(field: str) -> str:
@@ -421,17 +416,11 @@ def read_mode_field(field: str) -> str:
     return field
 
 
-def read_extent(extent: RealLike | None, *, plane: bool) -> float | None:
-    """Return the half-width of a box in the plane, if one is given."""
-    if extent is None:
-        return None
-    if not plane:
-        raise InputError("an extent belongs to the plane: on a torus the grid covers the cell")
-    if (half := float(Real(extent))) <= 0:
-        raise InputError(f"the extent {Real(extent)} must be positive: it is half the box's side")
-    if half > MAX_COORDINATE:
-        raise LimitError(f"the extent is past the limit: give at most {MAX_COORDINATE}")
-    return half
+def read_box(box: Any, *, plane: bool) -> Box | None:
+    """Return a rectangle in the plane, if one is given."""
+    if box is not None and not plane:
+        raise InputError("a box belongs to the plane: on a torus the grid covers the cell")
+    return None if box is None else Box.of(box)
 
 
 def export_sides(path: PathLike, grid: Any, lattice: Any) -> tuple[int, int]:

@@ -17,7 +17,6 @@ from numpy.typing import NDArray
 from refimpl.errors import AccuracyError
 from refimpl.fluctuations.radial_proof import Undecided, eigenvalue, most_bound_states
 from refimpl.fluctuations.radial_waves import Arc, Wave, Well
-
 from refimpl.plane_vortex.proof import RadialProof
 from refimpl.plane_vortex.vortex import plane, proof_of
 from refimpl.precision import bits_for, working_precision

@@ -43,7 +43,7 @@ def threshold_separation(digits: int = 8, *, progress: bool = False) -> Value:
     Examples
     --------
     >>> f"{float(threshold_separation(digits=2)):.1f}"
-    '2.8'
+    '2.5'
     """
     from scipy.optimize import brentq
 

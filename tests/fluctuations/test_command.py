@@ -57,7 +57,7 @@ def test_a_mode_is_exported_and_drawn(cli, tmp_path):
         ("--epsilon 0.5 --lattice 8 --export a.csv", ".npz"),
         ("--epsilon 0.5 --grid x --export a.npz", "not a size"),
         ("--epsilon 0.5 -o a.npz", "--export"),
-        ("--plane --extent -1 --export a.npz", "positive"),
+        ("--plane --box -1 --export a.npz", "positive"),
         ("--threshold --epsilon 0.5", "leave out --epsilon"),
     ],
 )

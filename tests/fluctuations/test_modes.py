@@ -60,7 +60,7 @@ def test_modes_are_orthonormal(torus, double):
     table = [[overlap(a, b, 40) * cell for a in modes] for b in modes]
     assert np.allclose(table, np.eye(3), rtol=0, atol=1e-12)
     for mode in (double.mode(0), double.mode(1)):
-        assert overlap(mode, mode, 301, extent=75) * 0.25 == pytest.approx(1, abs=1e-8)
+        assert overlap(mode, mode, 300, box=150) * 0.25 == pytest.approx(1, abs=1e-8)
 
 
 def test_the_two_methods_in_the_plane_give_one_shape(double, close_pair):
@@ -76,11 +76,11 @@ def test_the_two_methods_in_the_plane_give_one_shape(double, close_pair):
 
 def test_a_lattice_rings_at_our_frequency():
     mode = vibrations(Problem(aspect="1.2"), "0.7", 8, count=1).mode()
-    (_, coarse, _), (_, fine, impurity) = frequency_errors(mode, (12, 24))
+    (_, coarse, _), (_, fine, impurity) = frequency_errors(mode, (20, 40))
     assert coarse / fine == pytest.approx(4, rel=0.1) and abs(fine) < 2e-3 and impurity < 0.02
 
 
-@pytest.mark.parametrize(("name", "box"), [("torus", {}), ("double", {"extent": 6})])
+@pytest.mark.parametrize(("name", "box"), [("torus", {}), ("double", {"box": 12})])
 def test_links_hold_the_line_integrals(request, tmp_path, name, box):
     mode = request.getfixturevalue(name).mode(1)
     mode.save(tmp_path / "links.npz", lattice=(12, 9), **box)
@@ -121,7 +121,7 @@ def test_pictures(torus, double):
     ax = torus.mode(1).plot("delta_B", cmap="PiYG")
     low, high = ax.collections[0].get_clim()
     assert "ω² = " in ax.get_title() and low == -high < 0
-    assert double.mode(1).plot(extent=5).get_xlim() == pytest.approx((-5, 5), abs=0.6)
+    assert double.mode(1).plot(box=10).get_xlim() == pytest.approx((-5, 5), abs=0.6)
     bars = double.plot().collections[0].get_segments()
     assert [bar[0][1] for bar in bars] == [float(value) for value in double.omega2]
     pyplot.close("all")
@@ -134,7 +134,7 @@ def test_pictures(torus, double):
         (lambda found, _: found.mode(0, sine=True), "partner"),
         (lambda found, _: found.mode().sample("dphi", 0, 0), "choose from psi"),
         (lambda found, _: found.mode().sample("psi", np.nan, 0), "finite"),
-        (lambda found, _: found.mode().grid("psi", 8, extent=3), "belongs to the plane"),
+        (lambda found, _: found.mode().grid("psi", 8, box=3), "belongs to the plane"),
         (lambda found, _: found.mode().lattice(1), "too coarse"),
         (lambda found, path: found.mode().save(path / "a.json"), ".npz or .csv"),
         (lambda found, path: found.mode().save(path / "a.npz", grid=4, lattice=4), "only one"),

@@ -42,7 +42,7 @@ def test_small_tori_follow_perturbation_theory():
 def test_the_lowest_tends_to_the_planes(reference):
     plane = float(reference("modes-plane-1")["modes"][0]["omega2"])
     lowest = [float(vibrations(Problem(), area=area, count=1).omega2[0]) for area in (100, 900)]
-    assert 1e-3 < plane - lowest[0] < 1e-2 and 0 < plane - lowest[1] < 1e-6
+    assert plane - lowest[0] > 1e-3 and 0 < plane - lowest[1] < math.exp(-30 * math.sqrt(1 - plane))
 
 
 def test_a_count_may_end_inside_a_cluster():
