@@ -1,4 +1,4 @@
-"""The modes that belong to a list of eigenvalues, found in double precision when they are wanted."""
+"""The modes that belong to a list of eigenvalues, found in double precision when wanted."""
 
 from __future__ import annotations
 

@@ -62,7 +62,7 @@ class Trial:
         gap = floor - self.distance - upper[-1]
         if not (len(upper) == most and gap > 0 and self.squared_residual.is_finite()):
             raise AccuracyError(
-                f"the {len(upper)} modes found cannot be proved to be the lowest: one may be missing"
+                f"the {len(upper)} modes are not proved to be the lowest: one may be missing"
             )
         spread = arb(0, self.distance.upper())
         return [value.union(value - self.squared_residual / gap) + spread for value in upper]

@@ -256,7 +256,7 @@ class ShapeMode(ABC):
         path : str or Path
             A name that ends in .npz, or for a grid also in .csv.
         grid : int or (int, int), optional
-            Write psi, delta_phi, delta_A1, delta_A2, phi, A1 and A2 on this grid. The default is 64.
+            Write psi, delta_phi, delta_A1, delta_A2, phi, A1 and A2 on this grid, by default 64.
         lattice : int or (int, int), optional
             Write the arrays of a `ModeLattice` instead.
         box : optional

@@ -93,7 +93,7 @@ class Setting:
                 return levels, vectors
             tolerance, previous = min(max(size * size, goal / size / 4), 1e-2), size
             vectors = vectors - [
-                rough.solve(residual, tolerance, shift=level, deflate=vectors)
+                rough.solve(residual, tolerance, shift=level, deflate=list(vectors))
                 for level, residual in zip(levels, residuals, strict=True)
             ]
         raise AccuracyError("the modes did not settle in double precision: try another count")
@@ -127,7 +127,7 @@ def refined(setting: Setting, digits: int, advance: Advance) -> Trial:
         for vector, residual, level in zip(trial.vectors, trial.residuals, levels, strict=True):
             scale = residual.modes.exponent()
             right = resized(residual.doubles(scale), setting.reach)
-            step = rough.solve(right, tolerance, shift=level, deflate=spectra)
+            step = rough.solve(right, tolerance, shift=level, deflate=list(spectra))
             improved.append(vector - Function.from_doubles(grid, step, scale))
         trial = setting.trial(improved)
     return trial

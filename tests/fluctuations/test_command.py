@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from refimpl import InputError, Problem, load, sweep, verify, vibrations
+from refimpl import InputError, load, sweep, verify, vibrations
 from refimpl.storage.envelope import checksum
 
 DATA = Path(__file__).parents[1] / "data"

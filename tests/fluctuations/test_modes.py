@@ -64,7 +64,7 @@ def test_modes_are_orthonormal(torus, double):
 
 
 def test_the_two_methods_in_the_plane_give_one_shape(double, close_pair):
-    """A pair along x has its lower k = 1 mode along x. The last point lies beyond the grid's disc."""
+    """A pair along x has its lower k = 1 mode along x. The last point is beyond the disc."""
     x, y = np.array([1, 0.3, -2.5, 12, 40]), np.array([-2, 1.1, -0.4, 3, 20])
     for index, radial in enumerate([double.mode(0), double.mode(1), double.mode(1, sine=True)]):
         mode = close_pair.mode(index)

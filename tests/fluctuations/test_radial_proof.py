@@ -43,7 +43,7 @@ def test_a_wrong_frequency_widens_the_ball(vortex, truths, k, offset):
 
 @pytest.mark.parametrize("bits", [8, 20, 40])
 def test_a_shortened_well_widens_the_ball(vortex, truths, bits):
-    """The wave solves the shortened well's equation, so only the well's own error can cover this."""
+    """The wave solves the shortened well's equation, so only the well's error covers this."""
     wave = radial.refined({70: Well.of(vortex, bits)}, 0, 0.6793)
     ball = radial_proof.eigenvalue(wave)
     assert abs(1 - wave.kappa**2 - truths[0]) > 2.0 ** -(bits + 14)
@@ -70,7 +70,7 @@ def square_well(radius, error=1e-25):
 
 @pytest.mark.parametrize("radius", [2.375, 2.4375, 3.8125, 3.84375, 20])
 def test_the_count_of_a_square_well(radius):
-    """A state with the angular number k appears at each zero of J_(k−1), and k = 0 starts with one."""
+    """A state with the number k appears at each zero of J_(k−1), and k = 0 starts with one."""
     for k in (0, 1, 2, 7):
         expected = (k == 0) + int((jn_zeros(abs(k - 1), 9) < radius).sum())
         assert radial_proof.most_bound_states(square_well(radius), k) == expected

@@ -1,4 +1,4 @@
-"""The count and the enclosures, given trial functions and eigenvectors that are spoiled on purpose."""
+"""The count and the enclosures, given trial functions and eigenvectors spoiled on purpose."""
 
 from dataclasses import replace
 
@@ -11,7 +11,8 @@ from refimpl.fluctuations import counting
 from refimpl.fluctuations.enclosure import ritz_values
 from refimpl.fluctuations.periodic import Setting
 from refimpl.precision import working_precision
-from refimpl.spectral import Function, Grid, Lattice
+from refimpl.spectral import Function, Grid, Lattice, ProductError
+from refimpl.spectral.whole_numbers import whole_product
 
 
 @pytest.fixture(scope="module")
@@ -99,6 +100,17 @@ def test_the_inertia_does_not_trust_the_eigensolver():
         skipped = np.append(np.delete(levels, 2), levels[-1]), np.delete(vectors, 2, 1)
         padded = np.column_stack([skipped[1], 0 * levels])
         assert counting.lower_bound(matrix, skipped[0], padded, 4) < levels[4]
+
+
+def test_a_wrong_matrix_product_is_caught():
+    class Faulty(np.ndarray):
+        def __matmul__(self, other):
+            return np.asarray(self) @ other + np.eye(3)[1] * np.eye(3)[2, :, None]
+
+    factor = np.arange(9.0).reshape(3, 3) - 4
+    assert whole_product(factor, factor).tolist() == (factor @ factor).tolist()
+    with pytest.raises(ProductError, match="BLAS"):
+        whole_product(factor.view(Faulty), factor)
 
 
 def test_ritz_values_of_a_known_pencil():

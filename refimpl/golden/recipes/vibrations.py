@@ -21,7 +21,7 @@ _MEANING = (
 
 @dataclass(frozen=True)
 class PlaneVibrationsRecipe(Recipe):
-    """Every bound state of the vortices of winding 1, 2, …. `states` has the k of each, in order."""
+    """Every bound state of the vortices of winding 1, 2, …. `states` has the k of each."""
 
     states: tuple[tuple[int, ...], ...]
 
@@ -71,7 +71,7 @@ class PlaneVibrationsRecipe(Recipe):
             for index, (k, value) in enumerate(states):
                 found += gaps(printed[flux, index, k], [value])
         agrees = self.agreement("collocation", found, self.digits)
-        yield f"a separate solver (Chebyshev collocation) finds the same states, and {agrees}, for each"
+        yield f"a separate solver (Chebyshev collocation) finds the same states, and {agrees}"
 
     def _require_states(self, flux: int, numbers: Iterable[int], method: str) -> None:
         if tuple(numbers) != self.states[flux - 1]:

@@ -73,7 +73,7 @@ class CollocatedTorus:
         laplacian = d_uu * field * a + field * d_vv * c
         if not b.is_zero():
             laplacian -= d_u * field * d_v * b  # d_v is antisymmetric
-        return np.array(laplacian.entries()).reshape(self.shape)
+        return np.asarray(np.reshape(laplacian.entries(), self.shape))
 
     def density(self, w: Array) -> Array:
         """Return |φ|² = |χ|² exp(W) in high precision."""

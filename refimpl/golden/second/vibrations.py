@@ -27,7 +27,9 @@ _STEPS = 40
 _GUARD_VECTORS = 7
 _ROUGH_RESIDUAL = 5e-12
 
-_balls = np.frompyfunc(arb, 1, 1)
+
+def _balls(values: Array) -> Array:
+    return np.asarray(np.frompyfunc(arb, 1, 1)(values))
 
 
 def bound_states(flux: int, digits: int) -> list[tuple[int, Fraction]]:
@@ -85,7 +87,7 @@ def _polished(
         """Return −f'/f at the last point."""
         with working_precision(current_bits() + 4 * int(float(r[-1]))):
             z = kappa * r[-1].mid()
-            return kappa * z.bessel_k(k + 1) / z.bessel_k(k)
+            return arb(kappa * z.bessel_k(k + 1) / z.bessel_k(k))
 
     kappa, f, nudge = arb(start[0]), _balls(start[1]), arb(2) ** -60
     for _ in range(_STEPS):
