@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.special import k0
 
 from refimpl import InputError, LimitError, Problem, Real, vibrations
 
@@ -40,9 +41,12 @@ def test_small_tori_follow_perturbation_theory():
 
 
 def test_the_lowest_tends_to_the_planes(reference):
-    plane = float(reference("modes-plane-1")["modes"][0]["omega2"])
-    lowest = [float(vibrations(Problem(), area=area, count=1).omega2[0]) for area in (100, 900)]
-    assert plane - lowest[0] > 1e-3 and 0 < plane - lowest[1] < math.exp(-30 * math.sqrt(1 - plane))
+    """The state's images lower it, each in proportion to K0(κ · distance)."""
+    plane, sides = float(reference("modes-plane-1")["modes"][0]["omega2"]), (22, 30)
+    found = (vibrations(Problem(), None, 12, area=side**2, count=1) for side in sides)
+    near, far = (plane - float(each.omega2[0]) for each in found)
+    first, second = (sum(k0(math.sqrt(n * (1 - plane)) * side) for n in (1, 2)) for side in sides)
+    assert 0 < far < 1e-5 and near / far == pytest.approx(first / second, rel=0.01)
 
 
 def test_a_count_may_end_inside_a_cluster():

@@ -73,7 +73,7 @@ class CollocatedTorus:
         laplacian = d_uu * field * a + field * d_vv * c
         if not b.is_zero():
             laplacian -= d_u * field * d_v * b  # d_v is antisymmetric
-        return np.asarray(np.reshape(laplacian.entries(), self.shape))
+        return np.array(laplacian.entries()).reshape(self.shape)
 
     def density(self, w: Array) -> Array:
         """Return |φ|² = |χ|² exp(W) in high precision."""
@@ -92,7 +92,7 @@ class CollocatedTorus:
             w = w + step
             advance(13)
             if abs(step).max() * 1e-11 < 10.0**-digits:  # what is left is a small part of the step
-                return w
+                return np.asarray(w)
         raise AccuracyError("the collocation did not settle: please report this")
 
     def rough_solution(self) -> Array:
