@@ -250,6 +250,9 @@ def _dimension(name: str, dimensions: tuple[str, ...], bundle: Bundle) -> str | 
     labels = [(dimension, dimension) for dimension in dimensions]
     if len(bundle.values.squeezed().shape) > 2:
         labels += [(a.label, a.dimensions[0]) for a in bundle.beside if len(a.shape) == 1]
+        for vector in (array for array in bundle.loose if len(array.squeezed().shape) == 1):
+            along = [d for d, length in bundle.values.sizes.items() if length == vector.size]
+            labels += [(vector.label, along[0])] if len(along) == 1 else []
     names = (name, *roles.TIMES) if roles.is_named(name, *roles.TIMES) else (name,)
     found = naming.matching([label for label, _ in labels], *names)
     return labels[found[0]][1] if found else None

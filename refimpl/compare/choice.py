@@ -165,6 +165,7 @@ def only_array(
         lambda array: roles.is_named(array.label, *roles.TIMES, *roles.POINT_LISTS),
         lambda array: array.noun == "column" and not is_value(array.fetch((0,)).item()),
         lambda array: array in axes,
+        lambda array: array.path == "column 1",  # the unnamed index of pandas and R
         lambda array: roles.is_named(array.label, *roles.HEIGHTS),
     ):
         left = [array for array in left if not is_aside(array)] or left  # type: ignore[no-untyped-call]
@@ -231,7 +232,7 @@ def no_coordinates(contents: Contents, array: Labelled, quantity: Quantity) -> L
     what = f"{array.title} has shape {array.shape} and no coordinates"
     if table is not None and table.header:
         what = f"{table.name} has no columns u and v, or x and y (it has {table.listing()})"
-        readings += doubts.namings(table.width, quantity)
+        readings[:0] = doubts.namings(table.width, quantity)
     return LayoutError(
         f"{what}: fold a flat list with --shape N1,N2, or name the columns, as in "
         f"--columns u,v,{quantity.name}, or give --columns {MATRIX}",

@@ -157,6 +157,13 @@ def test_indices_are_not_one_point(generic):
     assert not generic.check({"x": I.ravel(), "y": J.ravel(), "B": constant.ravel()}).passed
 
 
+def test_a_vector_names_the_dimension_of_its_length(generic):
+    b = generic.at("B")
+    arrays = {"B": np.array([0 * b, b, 0 * b]), "t": [0, 0.5, 1], "u": U, "v": V}
+    assert generic.check(arrays, select={"t": 1}).passed
+    assert not generic.check(arrays, select="t=-1", diagnose=False).passed
+
+
 def test_a_second_file_must_be_at_the_same_points(generic):
     phi = generic.at("phi")
     real, imag = ({"u": U, "v": V, "phi": part} for part in (phi.real, phi.imag))
