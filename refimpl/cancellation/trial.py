@@ -17,8 +17,8 @@ import numpy as np
 
 from refimpl.cancellation import formulas
 from refimpl.cancellation.arithmetic import Arithmetic, Array
-from refimpl.cancellation.exponential import ample_cutoff, exponential, series_length
 from refimpl.cancellation.task import Task
+from refimpl.cancellation.truncated_exponential import ample_cutoff, exponential, series_length
 from refimpl.cancellation.truth import Truth, log10
 from refimpl.errors import InputError
 from refimpl.limits import whole_number

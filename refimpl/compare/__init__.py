@@ -2,10 +2,10 @@
 
 The data passes through these modules in turn:
 
-- `entry` takes the arguments, and `submission` holds a file with its declared `layout`.
+- `entry` takes the arguments, and `submission` holds a file with its declared `file_layout`.
 - `positions` decides where the values lie, with `headings`, `choice`, `borders` and `bundle` as its
   steps and `roles` as its vocabulary. The result is `Samples`.
-- `verdict` has them placed on the torus (`placement`), compared in doubles (`measurement`) and,
+- `judge` has them placed on the torus (`placement`), compared in doubles (`differences`) and,
   where that leaves doubt, in high precision (`refinement`). It returns one of the `reports`.
 - After a failure or a refusal, `diagnosis` tries the `doubts` and the other `conventions`.
 """

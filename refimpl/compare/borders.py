@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from refimpl.compare import doubts
-from refimpl.compare.layout import Layout
+from refimpl.compare.file_layout import FileLayout
 from refimpl.errors import InputError
 from refimpl.readers import Labelled
 from refimpl.readers.notation import is_missing
 
 
-def split_off(matrix: Labelled, layout: Layout) -> tuple[Labelled, ...] | None:
+def split_off(matrix: Labelled, layout: FileLayout) -> tuple[Labelled, ...] | None:
     """Return the values, x and y, if the user or the corner says that a matrix has a border."""
     if (border := layout.border or _declared_border(matrix, layout)) is None:
         return None
@@ -30,7 +30,7 @@ def split_off(matrix: Labelled, layout: Layout) -> tuple[Labelled, ...] | None:
     return named, *axes
 
 
-def _declared_border(matrix: Labelled, layout: Layout) -> str | None:
+def _declared_border(matrix: Labelled, layout: FileLayout) -> str | None:
     """pandas names the rows in the corner, or leaves it empty. gnuplot counts the columns there."""
     if matrix.dimensions != ("row", "column") or matrix.kind != "text" or min(matrix.shape) < 4:
         return None

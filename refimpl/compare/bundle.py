@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refimpl.compare import borders, choice, doubts, roles
-from refimpl.compare.layout import Layout, LayoutError, Pick
+from refimpl.compare.file_layout import FileLayout, LayoutError, Pick
 from refimpl.errors import InputError
 from refimpl.readers import Contents, Labelled, naming, records
 
@@ -64,7 +64,7 @@ class Bundle:
         return self.changed(pick, step)
 
 
-def gather(contents: Contents, parts: Sequence[Labelled], layout: Layout) -> Bundle:
+def gather(contents: Contents, parts: Sequence[Labelled], layout: FileLayout) -> Bundle:
     """Bundle the values with every array that could place them, or that is to be selected on."""
     values, *rest = (_typed(part, layout) for part in parts)
     wanted = (
@@ -104,7 +104,7 @@ def _like(array: Labelled, values: Labelled) -> Labelled:
     return array.rearranged(lambda items: items.reshape(values.shape), values.dimensions)
 
 
-def _typed(array: Labelled, layout: Layout) -> Labelled:
+def _typed(array: Labelled, layout: FileLayout) -> Labelled:
     if array.kind == "other" and not array.shape:
         array.load()  # says why it cannot be read
     if "byte_order" not in array.attributes:
@@ -148,7 +148,7 @@ def _aligned(array: Labelled, values: Labelled, is_last: bool) -> Labelled | Non
     )
 
 
-def arranged(bundle: Bundle, layout: Layout) -> Bundle:
+def arranged(bundle: Bundle, layout: FileLayout) -> Bundle:
     """Name, select and fold as the user asks. Dimensions of length 1 are then dropped."""
     picks = layout.picks
     if layout.shape is None:

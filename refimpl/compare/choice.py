@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from refimpl.compare import doubts, roles
-from refimpl.compare.layout import MATRIX, Layout, LayoutError
+from refimpl.compare.file_layout import MATRIX, FileLayout, LayoutError
 from refimpl.compare.roles import QUANTITIES, VALUES, Quantity
 from refimpl.errors import InputError
 from refimpl.readers import Contents, Labelled, naming
-from refimpl.readers.labelled import distinct, plain_name
+from refimpl.readers.contents import distinct, plain_name
 from refimpl.readers.notation import is_value
 
 Axes = tuple[Labelled, Labelled]
@@ -70,7 +70,7 @@ def _nearest(arrays: list[Labelled], near: tuple[str, ...]) -> Labelled:
     return ranked[0]
 
 
-def held_quantities(contents: Contents, layout: Layout, physical: bool) -> list[Quantity]:
+def held_quantities(contents: Contents, layout: FileLayout, physical: bool) -> list[Quantity]:
     """Return the fields whose names occur."""
     axes = [axis for pair in find_axes(contents.arrays) for axis in pair]
     arrays = [array for array in _besides_axes(contents, layout, physical) if array not in axes]
@@ -80,7 +80,7 @@ def held_quantities(contents: Contents, layout: Layout, physical: bool) -> list[
 
 
 def find_values(
-    contents: Contents, quantity: Quantity, layout: Layout, physical: bool
+    contents: Contents, quantity: Quantity, layout: FileLayout, physical: bool
 ) -> tuple[Labelled, ...]:
     """Return the array with the values, and any other that holds their imaginary part."""
     free = _besides_axes(contents, layout, physical)
@@ -94,7 +94,7 @@ def find_values(
     return parts if imag is None else (*parts, imag)
 
 
-def _besides_axes(contents: Contents, layout: Layout, physical: bool) -> list[Labelled]:
+def _besides_axes(contents: Contents, layout: FileLayout, physical: bool) -> list[Labelled]:
     axes = () if layout.is_matrix else next(find_axes(contents.arrays, physical), ())
     arrays = [array for array in contents.arrays if array not in axes]
     # Parameters are often saved beside a field, and h is a common name for a step.

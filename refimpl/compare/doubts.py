@@ -12,7 +12,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from refimpl.compare.layout import BORDERS, Keywords
+from refimpl.compare.file_layout import BORDERS, Keywords
 from refimpl.compare.roles import Quantity
 from refimpl.errors import InputError
 from refimpl.readers import Labelled

@@ -11,11 +11,11 @@ from typing import Any
 from refimpl.compare import coefficient_tables, headings, roles, submission
 from refimpl.compare.coefficients import check_coefficients
 from refimpl.compare.conventions import Conventions
-from refimpl.compare.layout import Layout
+from refimpl.compare.file_layout import FileLayout
+from refimpl.compare.judge import Judge
 from refimpl.compare.reports import Check
 from refimpl.compare.samples import at_points
 from refimpl.compare.submission import Submission
-from refimpl.compare.verdict import Judge
 from refimpl.errors import InputError
 from refimpl.precision import to_fraction, working_precision
 from refimpl.problem import Problem, Real, RealLike, as_pair, require_problem
@@ -139,7 +139,7 @@ def check(
         transposed, endpoint, cell_centres, shift, flux_sign, physical, units, Real(scale)
     )
     declared = {"columns": columns, "variable": variable, "select": select, "shape": shape}
-    layout = Layout().updated(
+    layout = FileLayout().updated(
         declared | {"ghost": ghost, "dimensions": dimensions, "border": border}
     )
     is_series = str(field).lower() == SERIES
@@ -153,7 +153,7 @@ def check(
         return Judge(chosen, exact, limit, conventions, expected_order, diagnose, progress, notes)
 
     if is_function or points is not None:
-        own = Layout(shape=layout.shape if points is None else None)
+        own = FileLayout(shape=layout.shape if points is None else None)
         if is_source(data) or is_series or layout != own or imaginary is not None:
             raise InputError(
                 "points go with a function or an array of a field's values, and with no keyword "
@@ -174,7 +174,7 @@ def check(
     if is_series or (is_undeclared and coefficient_tables.holds_series(named)):
         if len(files) > 1:
             raise InputError("coefficients have no resolution: check one table at a time")
-        if imaginary is not None or layout != Layout(layout.columns, layout.variable):
+        if imaginary is not None or layout != FileLayout(layout.columns, layout.variable):
             raise InputError(
                 "of the layout options, coefficients take only --columns: leave out the others"
             )
@@ -204,7 +204,7 @@ def _require_order(expected: object, count: int) -> None:
 
 
 def _submissions(
-    items: list[Any], imaginary: Any, layout: Layout, conventions: Conventions
+    items: list[Any], imaginary: Any, layout: FileLayout, conventions: Conventions
 ) -> list[Submission]:
     seconds = [None] * len(items) if imaginary is None else submission.resolutions(imaginary)
     if len(seconds) != len(items):

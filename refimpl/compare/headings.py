@@ -12,7 +12,7 @@ import numpy as np
 
 from refimpl.compare import choice, doubts, roles
 from refimpl.compare.bundle import REPEAT
-from refimpl.compare.layout import MATRIX, Layout, LayoutError
+from refimpl.compare.file_layout import MATRIX, FileLayout, LayoutError
 from refimpl.compare.roles import VALUES, Quantity
 from refimpl.errors import InputError
 from refimpl.readers import Contents, Labelled, naming
@@ -23,14 +23,14 @@ from refimpl.readers.columns import as_matrix, from_table
 _TALLEST_NARROW_MATRIX = 8
 
 
-def as_declared(contents: Contents, layout: Layout) -> tuple[Contents, Layout]:
+def as_declared(contents: Contents, layout: FileLayout) -> tuple[Contents, FileLayout]:
     """Apply the user's names and the file's header. Return what is left of the layout too."""
     named = _as_one_matrix(with_columns(contents, layout), layout)
     is_split = layout.columns and not layout.is_matrix and contents.text is None
     return named, replace(layout, variable=None) if is_split else layout
 
 
-def with_columns(contents: Contents, layout: Layout) -> Contents:
+def with_columns(contents: Contents, layout: FileLayout) -> Contents:
     """Give the user's names to the columns of a table, or to the last axis of an array."""
     if layout.columns is None or layout.is_matrix:
         return contents
@@ -60,7 +60,7 @@ def _split_columns(matrix: Labelled, names: Sequence[str]) -> list[Labelled]:
     ]
 
 
-def _as_one_matrix(contents: Contents, layout: Layout) -> Contents:
+def _as_one_matrix(contents: Contents, layout: FileLayout) -> Contents:
     """Take all the cells of a text table together, unless its header makes it a list."""
     table = contents.text
     if table is None or (layout.columns and not layout.is_matrix):
@@ -79,7 +79,7 @@ def _as_one_matrix(contents: Contents, layout: Layout) -> Contents:
     return replace(contents, arrays=(as_matrix(bare),), notes=contents.notes + notes)
 
 
-def with_evident_columns(contents: Contents, quantity: Quantity, layout: Layout) -> Contents:
+def with_evident_columns(contents: Contents, quantity: Quantity, layout: FileLayout) -> Contents:
     """Name the columns of a lone array, if the first two of three form a grid."""
     try:
         matrix, *imag = choice.find_values(contents, quantity, layout, physical=False)

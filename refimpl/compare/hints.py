@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from refimpl.compare.measurement import Measurement
+from refimpl.compare.differences import Measurement
 from refimpl.compare.placement import Reals, resolution
 from refimpl.compare.reference import Reference
 from refimpl.compare.reports import Match

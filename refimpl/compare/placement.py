@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refimpl.compare.conventions import UNITS, Conventions
-from refimpl.compare.layout import LayoutError
+from refimpl.compare.file_layout import LayoutError
 from refimpl.compare.samples import Samples
 from refimpl.errors import InputError
 from refimpl.problem import Pair, Real

@@ -22,12 +22,12 @@ from refimpl.compare import choice, doubts, headings, roles
 from refimpl.compare.bundle import REPEAT, Bundle
 from refimpl.compare.choice import Axes
 from refimpl.compare.conventions import Conventions
-from refimpl.compare.layout import MATRIX, Keywords, Layout, LayoutError
+from refimpl.compare.file_layout import MATRIX, FileLayout, Keywords, LayoutError
 from refimpl.compare.roles import Quantity
 from refimpl.compare.samples import Samples, require_kind, with_coordinates, with_imaginary
 from refimpl.errors import InputError
 from refimpl.readers import Account, Contents, Labelled, Numbers
-from refimpl.readers.labelled import plain_name
+from refimpl.readers.contents import plain_name
 
 _FEWEST_INDICES = 3
 _EVEN = 1e-2
@@ -39,7 +39,7 @@ _PLAIN_WORDS = {"row": "the row", "column": "the column", "block": "the block"}
 
 
 def find_samples(
-    contents: Contents, quantity: Quantity, layout: Layout, conventions: Conventions
+    contents: Contents, quantity: Quantity, layout: FileLayout, conventions: Conventions
 ) -> Samples:
     """Return the values of a field that `contents` holds, each at its place."""
     contents, layout = headings.as_declared(contents, layout)
@@ -69,7 +69,7 @@ class _Placing:
     """The rules, in the order in which they apply."""
 
     def __init__(
-        self, contents: Contents, quantity: Quantity, layout: Layout, conventions: Conventions
+        self, contents: Contents, quantity: Quantity, layout: FileLayout, conventions: Conventions
     ) -> None:
         self.contents, self.quantity, self.layout = contents, quantity, layout
         self.conventions, self.physical = conventions, conventions.physical

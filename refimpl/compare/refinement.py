@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from refimpl.compare import placement, shown_digits
 from refimpl.compare.conventions import UNITS, Conventions
-from refimpl.compare.measurement import Comparison, Index, Measurement, measure
+from refimpl.compare.differences import Comparison, Index, Measurement, measure
 from refimpl.compare.reference import Reference
 from refimpl.compare.samples import Samples
 from refimpl.errors import AccuracyError

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.compare.layout import Keywords
+from refimpl.compare.file_layout import Keywords
 from refimpl.compare.roles import Quantity
 from refimpl.errors import InputError
 from refimpl.readers import Account, Numbers, as_numbers

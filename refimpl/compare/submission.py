@@ -11,7 +11,7 @@ import numpy as np
 
 from refimpl.compare import choice, coefficient_tables, headings, roles
 from refimpl.compare.conventions import UNITS, Conventions
-from refimpl.compare.layout import Keywords, Layout, LayoutError
+from refimpl.compare.file_layout import FileLayout, Keywords, LayoutError
 from refimpl.compare.placement import Periods
 from refimpl.compare.positions import find_samples
 from refimpl.compare.roles import Quantity
@@ -84,7 +84,7 @@ class Submission:
 
     contents: Contents
     imaginary: Contents | None
-    layout: Layout
+    layout: FileLayout
     conventions: Conventions
 
     def quantities(self) -> list[Quantity]:

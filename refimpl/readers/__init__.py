@@ -26,14 +26,14 @@ import functools
 from collections.abc import Callable, Collection
 
 from refimpl.errors import InputError
-from refimpl.readers import arrays, braces, hdf5, matlab, meshes, netcdf, records
+from refimpl.readers import braces, hdf5, matlab, meshes, netcdf, numpy_arrays, records
 from refimpl.readers.account import Account
-from refimpl.readers.arrays import from_object
 from refimpl.readers.cells import Table
 from refimpl.readers.columns import read_text
+from refimpl.readers.contents import Contents, Labelled
 from refimpl.readers.conversion import as_numbers
-from refimpl.readers.labelled import Contents, Labelled
 from refimpl.readers.numerals import MAX_POINTS, Numbers
+from refimpl.readers.numpy_arrays import from_object
 from refimpl.readers.sources import (
     MAX_BYTES,
     Source,
@@ -101,9 +101,9 @@ def read_table(source: Source, *, known: Collection[str] = ()) -> Table:
 def _format(name: str, content: bytes) -> tuple[str, _Reader] | None:
     """Return the name and the reader of a format that declares itself."""
     if content.startswith(b"\x93NUMPY"):
-        return "NumPy's format", arrays.read_npy
+        return "NumPy's format", numpy_arrays.read_npy
     if content.startswith(b"PK\x03\x04"):
-        return "a .npz archive", arrays.read_npz
+        return "a .npz archive", numpy_arrays.read_npz
     if content.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05")):
         return "netCDF", netcdf.read_classic
     if hdf5.is_hdf5(content):

@@ -9,7 +9,7 @@ import numpy as np
 
 from refimpl.errors import InputError
 from refimpl.limits import require_memory
-from refimpl.readers.labelled import Contents, Labelled
+from refimpl.readers.contents import Contents, Labelled
 
 _COMMENT = re.compile(r"\(\*.*?\*\)", re.DOTALL)
 _START = re.compile(r"\s*(?:(\w+)\s*=\s*)?(?=[{\[][\s{\[]*[-+.0-9][^\]}]*,)")

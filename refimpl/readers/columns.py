@@ -11,8 +11,8 @@ import numpy as np
 
 from refimpl.readers.account import column_names
 from refimpl.readers.cells import Table
+from refimpl.readers.contents import Contents, Labelled
 from refimpl.readers.conversion import Index
-from refimpl.readers.labelled import Contents, Labelled
 from refimpl.readers.rows import RaggedError
 from refimpl.readers.text import parse_table, uneven_rows
 

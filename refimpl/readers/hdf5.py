@@ -17,7 +17,7 @@ import numpy as np
 
 from refimpl.errors import InputError, LimitError
 from refimpl.readers import netcdf
-from refimpl.readers.labelled import Contents, Cut, Labelled
+from refimpl.readers.contents import Contents, Cut, Labelled
 from refimpl.readers.naming import imaginary_stems, real_stems
 from refimpl.readers.sources import require_bytes, through_library
 

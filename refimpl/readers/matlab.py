@@ -17,7 +17,7 @@ import numpy as np
 
 from refimpl.errors import InputError, LimitError
 from refimpl.readers import notation
-from refimpl.readers.labelled import Contents, Cut, Labelled
+from refimpl.readers.contents import Contents, Cut, Labelled
 from refimpl.readers.numerals import require_points
 from refimpl.readers.sources import require_bytes, through_library
 

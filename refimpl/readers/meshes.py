@@ -20,8 +20,8 @@ from numpy.typing import NDArray
 
 from refimpl.errors import InputError
 from refimpl.optional import optional_library
+from refimpl.readers.contents import Contents, Labelled
 from refimpl.readers.hdf5 import read_hdf5
-from refimpl.readers.labelled import Contents, Labelled
 from refimpl.readers.sources import read_bytes, require_bytes
 
 _SIGNATURES = {

@@ -14,7 +14,7 @@ import numpy as np
 
 from refimpl.errors import InputError
 from refimpl.optional import optional_library
-from refimpl.readers.labelled import Contents, Cut, Labelled
+from refimpl.readers.contents import Contents, Cut, Labelled
 from refimpl.readers.sources import require_bytes, through_library
 
 #: The attributes that change what the stored numbers mean.

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from refimpl.errors import InputError
-from refimpl.readers.labelled import Contents, Labelled
+from refimpl.readers.contents import Contents, Labelled
 
 _MARK = 4
 _MOST_RECORDS = 100_000

@@ -32,7 +32,7 @@ class LayoutError(InputError):
 
 
 @dataclass(frozen=True)
-class Layout:
+class FileLayout:
     """The keywords of `check` that say where in a file the values are."""
 
     columns: tuple[str, ...] | None = None
@@ -53,7 +53,7 @@ class Layout:
         """What to take from each selected dimension."""
         return {name: _pick(name, text) for name, text in self.select.items()}
 
-    def updated(self, keywords: Mapping[str, Any]) -> Layout:
+    def updated(self, keywords: Mapping[str, Any]) -> FileLayout:
         """Return the layout with these keywords checked and applied. Selections add up."""
         readers: dict[str, Callable[[Any], Any]] = {
             "columns": lambda value: _names("columns", value),

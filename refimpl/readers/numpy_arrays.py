@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from refimpl.errors import InputError
 from refimpl.readers import netcdf
+from refimpl.readers.contents import Contents, Cut, Labelled
 from refimpl.readers.conversion import as_array
-from refimpl.readers.labelled import Contents, Cut, Labelled
 from refimpl.readers.sources import require_bytes, through_library
 
 _LONGEST_ATTRIBUTE_BYTES = 1 << 23

@@ -14,9 +14,9 @@ import numpy as np
 from refimpl.compare import observed_order, placement, shown_digits
 from refimpl.compare.conventions import Conventions
 from refimpl.compare.diagnosis import find_matches
+from refimpl.compare.differences import Measurement
+from refimpl.compare.file_layout import LayoutError
 from refimpl.compare.hints import find_hints, scale_hints
-from refimpl.compare.layout import LayoutError
-from refimpl.compare.measurement import Measurement
 from refimpl.compare.reference import Reference
 from refimpl.compare.refinement import DIGITS_OF_A_DOUBLE, settle
 from refimpl.compare.reports import FieldCheck, WorstPoint
