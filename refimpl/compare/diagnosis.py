@@ -48,7 +48,7 @@ _IMPROVEMENT_BY_A_FACTOR = 10
 
 
 @dataclass(frozen=True, eq=False)
-class _Attempt:
+class _Trial:
     """One reading of the data, at the sampled `points`, where its `base` should be `expected`."""
 
     samples: Samples
@@ -90,7 +90,7 @@ class _Attempt:
             return (1 - base) / 2 * self.conventions.field_scale
         return base if name in ("h", "phi2") else np.sqrt(abs(base))
 
-    def measured(self) -> _Attempt:
+    def measured(self) -> _Trial:
         error = abs(self.converted(float(self.conventions.scale)) - self.expected).max()
         return replace(self, error=float(error))
 
@@ -107,99 +107,96 @@ def find_matches(
     `others` are the further layouts to try. After a refusal there is no `failed` measurement.
     """
 
-    def keywords(attempt: _Attempt) -> Keywords:
-        return attempt.layout | attempt.conventions.changes(asked)
+    def keywords(trial: _Trial) -> Keywords:
+        return trial.layout | trial.conventions.changes(asked)
 
-    def complexity(attempt: _Attempt) -> float:
+    def complexity(trial: _Trial) -> float:
         """A fitted number explains too easily, so it counts for more than two switches.
 
         Using coordinates that the file holds goes before any other single change, and taking
         back an option goes after.
         """
-        changes = keywords(attempt)
+        changes = keywords(trial)
         is_retracted = any(value is False for value in changes.values())
         return (
             len(changes)
-            + 1.5 * attempt.fits
+            + 1.5 * trial.fits
             + 0.5 * is_retracted
             - 0.25 * (changes.get("physical") is True)
         )
 
-    attempts = [] if failed is None else list(_attempts(reference, (failed.samples, {}), asked))
-    unchanged = [attempt.error for attempt in attempts if not keywords(attempt)]
+    trials = [] if failed is None else list(_trials(reference, (failed.samples, {}), asked))
+    unchanged = [trial.error for trial in trials if not keywords(trial)]
     baseline = math.inf if failed is None or failed.winds_wrongly else min(unchanged)
     if baseline <= IMPROVEMENT * _NOISE:
         return []
     enough = max(_NOISE, min(float(tolerance), baseline / IMPROVEMENT) / IMPROVEMENT)
     is_placed_otherwise = failed is not None and failed.samples.physical is not None
-    for reading in others if is_placed_otherwise or _best(attempts) > enough else ():
-        attempts += _attempts(reference, reading, asked)
-        if _best(attempts) <= enough:
+    for reading in others if is_placed_otherwise or _best(trials) > enough else ():
+        trials += _trials(reference, reading, asked)
+        if _best(trials) <= enough:
             break
-    large = [attempt for attempt in attempts if attempt.samples.size >= _FEWEST_FOR_A_FIT]
+    large = [trial for trial in trials if trial.samples.size >= _FEWEST_FOR_A_FIT]
     for fit, factor in (
         (_moved, 1),
         (_scaled, _IMPROVEMENT_BY_A_FACTOR),
         (_scaled_and_moved, _IMPROVEMENT_BY_A_FACTOR),
     ):
-        if (best := _best(attempts)) > enough:
+        if (best := _best(trials)) > enough:
             is_near = best <= _PART_OF_RANGE * reference.span("phi2")
             goal = best / (factor if is_near else 1)
-            attempts += [
-                attempt for attempt in fit(reference, large, asked) if attempt.error <= goal
-            ]
-    goal = min(baseline / IMPROVEMENT, max(2 * _best(attempts) + _NOISE, enough))
+            trials += [trial for trial in fit(reference, large, asked) if trial.error <= goal]
+    goal = min(baseline / IMPROVEMENT, max(2 * _best(trials) + _NOISE, enough))
     promising = [
-        attempt
-        for attempt in attempts
-        if attempt.error <= min(goal, _PART_OF_RANGE * reference.span(attempt.base))
-        and keywords(attempt)
+        trial
+        for trial in trials
+        if trial.error <= min(goal, _PART_OF_RANGE * reference.span(trial.base)) and keywords(trial)
     ]
     found: list[tuple[bool, float, Match]] = []
-    for attempt in sorted(promising, key=lambda t: (complexity(t), t.error))[:_MOST_MEASURED]:
+    for trial in sorted(promising, key=lambda t: (complexity(t), t.error))[:_MOST_MEASURED]:
         passing = [rank for misses, rank, _ in found if not misses]
-        if len(passing) == _MOST_MATCHES or (passing and complexity(attempt) > passing[0]):
+        if len(passing) == _MOST_MATCHES or (passing and complexity(trial) > passing[0]):
             break
-        if found and attempt.error > IMPROVEMENT * tolerance and complexity(attempt) > found[0][1]:
+        if found and trial.error > IMPROVEMENT * tolerance and complexity(trial) > found[0][1]:
             break
-        if (error := _confirmed(reference, attempt, failed, tolerance)) is not None:
-            match = Match(keywords(attempt), round_up(error))
-            found += [(error > tolerance, complexity(attempt), match)] * all(
+        if (error := _confirmed(reference, trial, failed, tolerance)) is not None:
+            match = Match(keywords(trial), round_up(error))
+            found += [(error > tolerance, complexity(trial), match)] * all(
                 match != f[2] for f in found
             )
     found.sort(key=operator.itemgetter(0, 1))
     return [match for *rank, match in found if rank == list(found[0][:2])][:_MOST_MATCHES]
 
 
-def _best(attempts: list[_Attempt]) -> float:
-    return min((attempt.error for attempt in attempts), default=math.inf)
+def _best(trials: list[_Trial]) -> float:
+    return min((trial.error for trial in trials), default=math.inf)
 
 
 def _confirmed(
-    reference: Reference, attempt: _Attempt, failed: Measurement | None, tolerance: Fraction
+    reference: Reference, trial: _Trial, failed: Measurement | None, tolerance: Fraction
 ) -> Fraction | None:
     try:
-        measured = measure(reference, attempt.samples, attempt.conventions)
+        measured = measure(reference, trial.samples, trial.conventions)
     except LimitError:
         return None
     error = measured.ceiling
-    if attempt.samples.stray * abs(float(attempt.conventions.scale)) > tolerance:
+    if trial.samples.stray * abs(float(trial.conventions.scale)) > tolerance:
         return None
     if (
         failed is None
         or failed.winds_wrongly
-        or "scale" in attempt.conventions.changes(failed.conventions)
+        or "scale" in trial.conventions.changes(failed.conventions)
     ):
         is_better = error <= np.ptp(measured.expected) * _PART_OF_RANGE
     else:
         is_better = IMPROVEMENT * error <= failed.max_error
-    # Among many attempts, one is bound to come near a handful of points.
-    is_better &= attempt.samples.size >= _FEWEST_FOR_A_FIT
+    # Among many trials, one is bound to come near a handful of points.
+    is_better &= trial.samples.size >= _FEWEST_FOR_A_FIT
     is_good = error <= max(tolerance, Fraction(_NOISE))
     return error if (is_better or is_good) and not measured.winds_wrongly else None
 
 
-def _attempts(reference: Reference, reading: Reading, asked: Conventions) -> Iterator[_Attempt]:
+def _trials(reference: Reference, reading: Reading, asked: Conventions) -> Iterator[_Trial]:
     """Yield a layout in each placement. Only the user's own is also read as the other fields."""
     samples, changes = reading
     layout = {name: value for name, value in changes.items() if name != "physical"}
@@ -229,7 +226,7 @@ def _attempts(reference: Reference, reading: Reading, asked: Conventions) -> Ite
             read = replace(samples, quantity=QUANTITIES[name])
             truth = expected["h" if name == "h" else "phi2"]
             for conventions in _signs_and_units(name, placed):
-                yield _Attempt(read, conventions, layout | field, values, (u, v), truth).measured()
+                yield _Trial(read, conventions, layout | field, values, (u, v), truth).measured()
 
 
 def _placements(samples: Samples, asked: Conventions) -> Iterator[Conventions]:
@@ -252,117 +249,105 @@ def _signs_and_units(name: str, placed: Conventions) -> Iterator[Conventions]:
         yield replace(placed, flux_sign=sign, units=units)
 
 
-def _is_plain(attempt: _Attempt, asked: Conventions) -> bool:
+def _is_plain(trial: _Trial, asked: Conventions) -> bool:
     """Leave out the signs and units of B, which a factor would only cancel."""
-    conventions = attempt.conventions
+    conventions = trial.conventions
     has_units = conventions.units != asked.units and not conventions.physical
-    return attempt.samples.quantity.name != "B" or not (
+    return trial.samples.quantity.name != "B" or not (
         has_units or conventions.flux_sign != asked.flux_sign
     )
 
 
-def _with_scale(attempt: _Attempt, scale: float) -> _Attempt | None:
-    """Return the attempt with the shortest decimal that does as well as the fitted factor."""
+def _with_scale(trial: _Trial, scale: float) -> _Trial | None:
+    """Return the trial with the shortest decimal that does as well as the fitted factor."""
     if not 1e-59 < abs(scale) < 1e59:
         return None
 
     def error(factor: float) -> float:
-        return float(abs(attempt.converted(factor) - attempt.expected).max())
+        return float(abs(trial.converted(factor) - trial.expected).max())
 
     text = fitting.shortest_decimal(scale, error)
-    scaled = replace(attempt, conventions=replace(attempt.conventions, scale=Real(text)))
-    return replace(scaled, fits=attempt.fits + 1).measured()
+    scaled = replace(trial, conventions=replace(trial.conventions, scale=Real(text)))
+    return replace(scaled, fits=trial.fits + 1).measured()
 
 
-def _scaled(
-    reference: Reference, attempts: list[_Attempt], asked: Conventions
-) -> Iterator[_Attempt]:
+def _scaled(reference: Reference, trials: list[_Trial], asked: Conventions) -> Iterator[_Trial]:
     """Fit a factor to each reading, where it stands."""
-    for attempt in (attempt for attempt in attempts if _is_plain(attempt, asked)):
-        scale = fitting.best_factor(attempt.values, attempt.as_field(attempt.expected))
-        error = abs(attempt.converted(scale) - attempt.expected).max() if scale else math.inf
-        if error <= _PART_OF_RANGE * reference.span(attempt.base):
-            yield from filter(None, [_with_scale(attempt, scale)])
+    for trial in (trial for trial in trials if _is_plain(trial, asked)):
+        scale = fitting.best_factor(trial.values, trial.as_field(trial.expected))
+        error = abs(trial.converted(scale) - trial.expected).max() if scale else math.inf
+        if error <= _PART_OF_RANGE * reference.span(trial.base):
+            yield from filter(None, [_with_scale(trial, scale)])
 
 
-def _moved(
-    reference: Reference, attempts: list[_Attempt], asked: Conventions
-) -> Iterator[_Attempt]:
+def _moved(reference: Reference, trials: list[_Trial], asked: Conventions) -> Iterator[_Trial]:
     """Fit an origin to each reading whose values have about the right range."""
-    starts = [(attempt, float(asked.scale)) for attempt in attempts if _is_distinct(attempt, asked)]
+    starts = [(trial, float(asked.scale)) for trial in trials if _is_distinct(trial, asked)]
     return _fit_origins(reference, starts, asked, is_scaled=False)
 
 
 def _scaled_and_moved(
-    reference: Reference, attempts: list[_Attempt], asked: Conventions
-) -> Iterator[_Attempt]:
+    reference: Reference, trials: list[_Trial], asked: Conventions
+) -> Iterator[_Trial]:
     """Fit both, starting from the ratio of the mean sizes, which no shift changes."""
     starts = []
-    for attempt in (t for t in attempts if _is_distinct(t, asked) and _is_plain(t, asked)):
-        size = fitting.ratio_of_sizes(
-            attempt.as_field(reference.overview(attempt.base)), attempt.values
-        )
-        starts += [(attempt, size), (attempt, -size)] * bool(size)
+    for trial in (t for t in trials if _is_distinct(t, asked) and _is_plain(t, asked)):
+        size = fitting.ratio_of_sizes(trial.as_field(reference.overview(trial.base)), trial.values)
+        starts += [(trial, size), (trial, -size)] * bool(size)
     return _fit_origins(reference, starts, asked, is_scaled=True)
 
 
-def _is_distinct(attempt: _Attempt, asked: Conventions) -> bool:
+def _is_distinct(trial: _Trial, asked: Conventions) -> bool:
     """Leave out the placements that differ from another by a shift, as cell centres do."""
-    conventions = attempt.conventions
-    centres = (
-        asked.cell_centres and not conventions.endpoint and attempt.samples.coordinates is None
-    )
+    conventions = trial.conventions
+    centres = asked.cell_centres and not conventions.endpoint and trial.samples.coordinates is None
     return conventions.cell_centres == centres and conventions.origin == asked.origin
 
 
 def _fit_origins(
-    reference: Reference,
-    starts: list[tuple[_Attempt, float]],
-    asked: Conventions,
-    *,
-    is_scaled: bool,
-) -> Iterator[_Attempt]:
-    searched: list[tuple[float, _Attempt, float, Reals]] = []
-    for attempt, scale in starts:
-        low, high = reference.extremes(attempt.base)
-        margin, values = _PART_OF_RANGE * (high - low), attempt.converted(scale)
+    reference: Reference, starts: list[tuple[_Trial, float]], asked: Conventions, *, is_scaled: bool
+) -> Iterator[_Trial]:
+    searched: list[tuple[float, _Trial, float, Reals]] = []
+    for trial, scale in starts:
+        low, high = reference.extremes(trial.base)
+        margin, values = _PART_OF_RANGE * (high - low), trial.converted(scale)
         room = margin * (1 + 2 * is_scaled)
         if (
             low - room <= values.min()
             and values.max() <= high + room
             and len(searched) < _MOST_SEARCHED
         ):
-            u, v = (axis - float(at) for axis, at in zip(attempt.points, asked.origin, strict=True))
-            shift, misfit = fitting.search_shift(reference.overview(attempt.base), (u, v), values)
-            searched.append((misfit / margin, replace(attempt, points=(u, v)), scale, shift))
-    for misfit, attempt, scale, shift in sorted(searched, key=operator.itemgetter(0))[
+            u, v = (axis - float(at) for axis, at in zip(trial.points, asked.origin, strict=True))
+            shift, misfit = fitting.search_shift(reference.overview(trial.base), (u, v), values)
+            searched.append((misfit / margin, replace(trial, points=(u, v)), scale, shift))
+    for misfit, trial, scale, shift in sorted(searched, key=operator.itemgetter(0))[
         :_MOST_POLISHED
     ]:
         if misfit <= 1:
-            yield from _polished(reference, attempt, shift, scale, is_scaled=is_scaled)
+            yield from _polished(reference, trial, shift, scale, is_scaled=is_scaled)
 
 
 def _polished(
-    reference: Reference, attempt: _Attempt, shift: Reals, scale: float, *, is_scaled: bool
-) -> Iterator[_Attempt]:
+    reference: Reference, trial: _Trial, shift: Reals, scale: float, *, is_scaled: bool
+) -> Iterator[_Trial]:
     def expected(shift: Iterable[float | Fraction]) -> Reals:
-        u, v = (axis + float(part) for axis, part in zip(attempt.points, shift, strict=True))
-        found: Reals = reference.sample(attempt.base, u, v)
+        u, v = (axis + float(part) for axis, part in zip(trial.points, shift, strict=True))
+        found: Reals = reference.sample(trial.base, u, v)
         return found
 
     def residual(unknowns: Reals) -> Reals:
         factor = scale * (1 + unknowns[2]) if is_scaled else scale
-        return expected(unknowns[:2]) - attempt.converted(factor)
+        return expected(unknowns[:2]) - trial.converted(factor)
 
     fitted = fitting.polish(residual, np.append(shift, [0.0] * is_scaled))
-    u, v = placement.points(attempt.samples, attempt.conventions, reference.periods)
+    u, v = placement.points(trial.samples, trial.conventions, reference.periods)
     first, second = fitting.simplest_shift(
         fitted[:2],
-        placement.resolution(u, v, attempt.samples.size),
+        placement.resolution(u, v, trial.samples.size),
         lambda simple: float(abs(residual(np.append(np.array(simple, float), fitted[2:]))).max()),
     )
-    conventions = replace(attempt.conventions, origin=(Real(first), Real(second)))
-    moved = replace(attempt, conventions=conventions, expected=expected((first, second)), fits=1)
+    conventions = replace(trial.conventions, origin=(Real(first), Real(second)))
+    moved = replace(trial, conventions=conventions, expected=expected((first, second)), fits=1)
     yield from filter(
         None, [_with_scale(moved, scale * (1 + fitted[2])) if is_scaled else moved.measured()]
     )
