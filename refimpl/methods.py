@@ -23,12 +23,49 @@ def series(
 ) -> Series:
     """Return A_k and h^(k)_n for k = 1 … `order`, each within 10^-digits of the truth.
 
-    `modes` keeps only |n1|, |n2| ≤ modes. Without it, the "fourier" method keeps every mode that
-    does not round to zero, and the "landau" method those up to 2. The first proves its errors; the
-    second estimates them. Both choose their own cutoffs unless given the mode `cutoff` or the
-    number of Landau `levels`, and raise `AccuracyError` if those miss the digits. A
-    `DivergenceWarning` says when the coefficients show a radius of convergence below 1.
+    Both methods choose their own cutoffs unless they are given.
 
+    Parameters
+    ----------
+    problem : Problem
+        The flux, the shape of the torus and the zeros.
+    order : int
+        The highest power of ε.
+    digits : int
+        The decimals wanted of every coefficient.
+    modes : int, optional
+        Keep only |n1|, |n2| ≤ modes. By default the Fourier method keeps every mode that does not
+        round to zero, and the Landau method those up to 2.
+    method : {"fourier", "landau"}
+        The first proves its errors, and the second estimates them.
+    levels : int, optional
+        Force the number of Landau levels.
+    cutoff : int, optional
+        Force the box of modes used in the products.
+    progress : bool
+        Whether a long run shows a forecast and a bar on standard error.
+
+    Returns
+    -------
+    Series
+        The coefficients, with their errors.
+
+    Raises
+    ------
+    InputError
+        If the method is unknown, or a count is not a whole number in its range.
+    LimitError
+        If the run would not fit in memory.
+    AccuracyError
+        If forced cutoffs miss the digits.
+
+    Warns
+    -----
+    DivergenceWarning
+        If the coefficients show a radius of convergence below 1.
+
+    Examples
+    --------
     >>> result = series(Problem(), order=3, digits=30)
     >>> print(result.A(2))
     0.056211707392481124636726356604 ± 3.9e-31

@@ -131,7 +131,7 @@ class _Trial:
         self.reach = max(first, candidate.reach[0]), max(second, candidate.reach[1])
 
     def _bits(self, shape: Shape) -> int:
-        return cost.working_bits(self.torus, shape, self.digits + 1, self.candidate.peak)
+        return cost.working_bits(self.torus, shape, self.digits, self.candidate.peak)
 
     def eta(self, symmetric: bool) -> Function:
         """Enclose η. A symmetry that it does not quite have is given up, where that matters."""
@@ -171,7 +171,7 @@ class _Trial:
     def in_balls(self, advance: Advance, slack: float) -> Certificate:
         """Bound the residual from a transform of balls (section 3)."""
         candidate, torus, shape = self.candidate, self.torus, grid_for(self.reach)
-        reach, bits = resolved_by(shape), self._bits(shape) + 16
+        reach, bits = resolved_by(shape), self._bits(shape) + 20
         cost.require_balls(torus, shape, candidate.reach, bits)
         with working_precision(64):
             tail = sum((t.bound(m) for t, m in zip(self.tails, reach, strict=True)), arb(0))

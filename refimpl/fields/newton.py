@@ -27,9 +27,10 @@ def newton(plan: Plan, advance: Advance) -> tuple[Approximant, float]:
     """Return a candidate, and the digits to which its residual should vanish."""
     torus, eta, peak = plan.torus, plan.iterate(), plan.peak
     rough = plan.start(eta)
-    for aim in (2, min(START_DIGITS, plan.target)):
-        shape = eta.grid_for(plan.reach(aim))
-        rough, rough_nu, peak = Relaxation(torus, shape).solve(eta, rough, peak)
+    coarse, shape = (eta.grid_for(plan.reach(aim)) for aim in (2, min(START_DIGITS, plan.target)))
+    if math.prod(coarse) > 4 * rough.size:  # the plan's look was far coarser still
+        rough, _, peak = Relaxation(torus, coarse).solve(eta, rough, peak)
+    rough, rough_nu, peak = Relaxation(torus, shape).solve(eta, rough, peak)
     advance(plan.effort(START_DIGITS))
     target = residual_digits(torus, plan.digits, rough, rough_nu) + 1
     eta.refine(shape, START_DIGITS + 4, peak)

@@ -86,7 +86,7 @@ class Plan:
     def bits(self) -> int:
         """The working precision in the end."""
         shape = odd_grid_for(self.reach(self.target))
-        return cost.working_bits(self.torus, shape, self.target + 1, self.peak)
+        return cost.working_bits(self.torus, shape, self.target, self.peak)
 
     def iterate(self) -> Iterate:
         """Return an η of zero, in the arithmetic that will be quicker."""

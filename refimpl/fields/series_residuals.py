@@ -50,7 +50,14 @@ _PEAKS = 32
 
 @dataclass(frozen=True)
 class Residual:
-    """The root mean square `l2` and the maximum `linf` of |B − (1 − |φ|²)/2| at one `order`."""
+    """By how much a series that is cut at one order misses B = (1 − |φ|²)/2.
+
+    Attributes
+    ----------
+    order : int
+    l2, linf : Value
+        The root mean square of the miss, and its largest modulus.
+    """
 
     order: int
     l2: Value
@@ -64,6 +71,29 @@ def residuals(series: Series, epsilon: RealLike, *, order: int | None = None) ->
     significant digits. Their estimated errors include the rounding of the coefficients, so a
     residual near 10^-D needs a series with some more than D digits.
 
+    Parameters
+    ----------
+    series : Series
+        One that keeps every mode.
+    epsilon : real number
+        The ε at which it is summed.
+    order : int, optional
+        The highest order wanted. By default the series' last.
+
+    Returns
+    -------
+    list of Residual
+        One for each order from 1.
+
+    Raises
+    ------
+    InputError
+        If the series lacks modes or that order, or ε is outside (0, 1).
+    AccuracyError
+        If the sum has diverged too far to measure.
+
+    Examples
+    --------
     >>> from refimpl import Problem, series
     >>> for row in residuals(series(Problem(), 2), "0.1"):
     ...     print(row.order, f"{float(row.l2):.3e}", f"{float(row.linf):.3e}")
@@ -74,12 +104,68 @@ def residuals(series: Series, epsilon: RealLike, *, order: int | None = None) ->
 
 
 def l2_residual(series: Series, epsilon: RealLike, *, order: int | None = None) -> Value:
-    """Return the paper's L2(N, ε), the root mean square of B − (1 − |φ|²)/2. See `residuals`."""
+    """Return the paper's L2(N, ε), the root mean square of B − (1 − |φ|²)/2.
+
+    Parameters
+    ----------
+    series : Series
+        One that keeps every mode.
+    epsilon : real number
+        The ε at which it is summed.
+    order : int, optional
+        The order N at which it is cut. By default the series' last.
+
+    Returns
+    -------
+    Value
+        An estimate to about five significant digits. See `residuals`.
+
+    Raises
+    ------
+    InputError
+        If the series lacks modes or that order, or ε is outside (0, 1).
+    AccuracyError
+        If the sum has diverged too far to measure.
+
+    Examples
+    --------
+    >>> from refimpl import Problem, series
+    >>> print(f"{float(l2_residual(series(Problem(), 2), '0.1')):.3e}")
+    1.450e-04
+    """
     return next(_descending(series, epsilon, order)).l2
 
 
 def linf_residual(series: Series, epsilon: RealLike, *, order: int | None = None) -> Value:
-    """Return the paper's L∞(N, ε), the maximum of |B − (1 − |φ|²)/2|. See `residuals`."""
+    """Return the paper's L∞(N, ε), the maximum of |B − (1 − |φ|²)/2|.
+
+    Parameters
+    ----------
+    series : Series
+        One that keeps every mode.
+    epsilon : real number
+        The ε at which it is summed.
+    order : int, optional
+        The order N at which it is cut. By default the series' last.
+
+    Returns
+    -------
+    Value
+        An estimate to about five significant digits. See `residuals`.
+
+    Raises
+    ------
+    InputError
+        If the series lacks modes or that order, or ε is outside (0, 1).
+    AccuracyError
+        If the sum has diverged too far to measure.
+
+    Examples
+    --------
+    >>> from refimpl import Problem, series
+    >>> print(f"{float(linf_residual(series(Problem(), 2), '0.1')):.3e}")
+    5.000e-04
+    """
     return next(_descending(series, epsilon, order)).linf
 
 

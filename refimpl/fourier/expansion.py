@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from itertools import product
+
+from flint import arb
 
 from refimpl.errors import AccuracyError
+from refimpl.fourier.density import density_of
 from refimpl.fourier.ledger import BOUND_BITS, Ledger
 from refimpl.fourier.pilot import measure_growth
 from refimpl.fourier.plan import GUARD_DIGITS, Growth, Plan
 from refimpl.fourier.rounding import Rounding, normalisation
 from refimpl.limits import MAX_DIGITS, MAX_MODES, MAX_ORDER, whole_number
-from refimpl.precision import working_precision
-from refimpl.problem import Problem, Series, Term, Value
+from refimpl.precision import bits_for, working_precision
+from refimpl.problem import Problem, Series, Term, Value, require_problem
 from refimpl.progress import announce, meter
 from refimpl.spectral import Lattice
+from refimpl.spectral.grid import CONSTANT_GUARD_BITS
 
 _ATTEMPTS = 8
 
@@ -29,22 +36,58 @@ def expand(
 ) -> Series:
     """Return the series with proved errors, by products on a grid.
 
-    `modes` keeps only |n1|, |n2| ≤ modes; without it, every mode that matters is kept. `cutoff`
-    forces the box of modes used in the products, in the lattice's reduced basis. The errors then
-    stay proved but may exceed 10^-digits: see `Series.meets_digits`.
+    Parameters
+    ----------
+    problem : Problem
+        The flux, the shape of the torus and the zeros.
+    order : int
+        The highest power of ε.
+    digits : int
+        The decimals wanted of every coefficient.
+    modes : int, optional
+        Keep only |n1|, |n2| ≤ modes. By default every mode that does not round to zero is kept.
+    cutoff : int, optional
+        Force the box of modes used in the products, in the lattice's reduced basis. The errors then
+        stay proved but may exceed 10^-digits: see `Series.meets_digits`.
+    progress : bool
+        Whether a long run shows a forecast and a bar on standard error.
+
+    Returns
+    -------
+    Series
+        The A_k and h^(k)_n for k = 1 … `order`.
+
+    Raises
+    ------
+    InputError
+        If a count is not a whole number in its range.
+    LimitError
+        If the run would not fit in memory.
+    AccuracyError
+        If ever larger grids do not prove the digits.
+
+    Examples
+    --------
+    >>> expand(Problem(), order=4, digits=20, cutoff=2).meets_digits
+    False
     """
+    require_problem(problem)
     order = whole_number("order", order, 1, MAX_ORDER)
     digits = whole_number("digits", digits, 1, MAX_DIGITS)
     modes = None if modes is None else whole_number("modes", modes, 0, MAX_MODES)
     cutoff = None if cutoff is None else whole_number("cutoff", cutoff, 1, MAX_MODES)
     lattice = Lattice.reduced(problem)
     least = Plan.make(lattice, order, digits, modes, Growth.guess(lattice), cutoff=cutoff)
+    if order == 1 and cutoff is None and modes is not None and modes < min(least.box):
+        return _first_order(problem, digits, modes)
     least.require_memory()
     (growth, symmetry), margin = measure_growth(least), 0.0
     for _ in range(_ATTEMPTS):
         plan = Plan.make(lattice, order, digits, modes, growth, margin=margin, cutoff=cutoff)
         plan.require_memory(symmetry)
-        announce(progress, sum(plan.seconds(symmetry)), "the Fourier series")
+        announce(
+            progress, plan.source_seconds() + sum(plan.seconds(symmetry)), "the Fourier series"
+        )
         try:
             result, shortfall = _run(plan, progress)
         except OverflowError:
@@ -58,6 +101,24 @@ def expand(
         f"{_ATTEMPTS} ever larger grids did not prove {digits} digits at order {order}: "
         "lower the order or the digits"
     )
+
+
+def _first_order(problem: Problem, digits: int, window: int) -> Series:
+    """Return h^(1)_n = |χ|²_n/2ξ_n, in balls. It has no products, so no other mode is needed."""
+    span, table, bits = range(-window, window + 1), {}, bits_for(digits) + CONSTANT_GUARD_BITS
+    with working_precision(bits):
+        density, (a, b, c), scale = density_of(problem, 1), problem.xi_form(), 10**digits
+        worst = Decimal(0)
+        for n1, n2 in (n for n in product(span, span) if n > (0, 0)):
+            xi = a * (n1 * n1) + b * (n1 * n2) + c * (n2 * n2)
+            h = Value.from_ball(density.mode((n1, n2))[0] / (2 * xi), digits)
+            units = int(Fraction(h.re) * scale), int(Fraction(h.im or 0) * scale)
+            worst = max(worst, h.radius)
+            if any(units):
+                table[n1, n2] = units
+        term = Term(Value.from_ball(arb(1), digits), table, worst)
+    details = {"cutoffs": [window, window], "working_bits": bits}
+    return Series(problem, digits, window, False, "fourier", "proved", (term,), details)
 
 
 def _run(plan: Plan, progress: bool) -> tuple[Series, float]:

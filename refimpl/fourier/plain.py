@@ -40,6 +40,18 @@ class TruncatedSeries:
     """What the recurrence gives when every convolution is cut at `n_max`, as mpmath numbers.
 
     They carry no error, and are not the true coefficients: `refimpl.series` gives those.
+
+    Attributes
+    ----------
+    problem : Problem
+    n_max : int
+        The cutoff of the modes.
+
+    Examples
+    --------
+    >>> truncated = expand_plain(Problem(), 2, n_max=3)
+    >>> print(f"{float(truncated.A(2)):.6f} {float(truncated.h(1, 1, 0).real):.6f}")
+    0.056212 0.033085
     """
 
     problem: Problem
@@ -52,11 +64,33 @@ class TruncatedSeries:
         return len(self._terms)
 
     def A(self, order: int) -> Any:
-        """Return the truncated A_k as an `mpmath.mpf`."""
+        """Return the truncated A_k.
+
+        Parameters
+        ----------
+        order : int
+            k, from 1.
+
+        Returns
+        -------
+        mpmath.mpf
+        """
         return self._term(order)[0]
 
     def h(self, order: int, n1: int, n2: int) -> Any:
-        """Return the truncated h^(k)_n as an `mpmath.mpc`, for a mode in the box."""
+        """Return the truncated h^(k)_n.
+
+        Parameters
+        ----------
+        order : int
+            k, from 1.
+        n1, n2 : int
+            A mode within ±n_max.
+
+        Returns
+        -------
+        mpmath.mpc
+        """
         n1, n2 = (whole_number("a mode's index", n, -self.n_max, self.n_max) for n in (n1, n2))
         return self._term(order)[1][n1, n2]
 
@@ -75,8 +109,33 @@ def expand_plain(
 ) -> TruncatedSeries:
     """Run the recurrence on the modes |n1|, |n2| ≤ `n_max` alone. Time grows as order² n_max⁴.
 
-    `digits` sets the arithmetic, with guard digits added. It says nothing of the truncation.
+    Parameters
+    ----------
+    problem : Problem
+        Given by its zeros or its c_s.
+    order : int
+        The highest power of ε.
+    digits : int
+        Sets the arithmetic, with guard digits added. It says nothing of the truncation.
+    n_max : int
+        The paper's cutoff of every convolution.
+    progress : bool
+        Whether a long run shows a bar on standard error.
 
+    Returns
+    -------
+    TruncatedSeries
+        Plain numbers, with no error.
+
+    Raises
+    ------
+    InputError
+        If the problem has offsets, or a count is not a whole number in its range.
+    LimitError
+        If the run would not fit in memory.
+
+    Examples
+    --------
     >>> for n_max in (1, 2, 3):
     ...     print(f"{float(expand_plain(Problem(), 2, n_max=n_max).A(2)):.15f}")
     0.056210520583157
@@ -108,6 +167,7 @@ def _recurrence(
     """Solve for ρ = ε |χ|² exp(Σ w_j ε^j), where w_j = a_j − 2 h^(j) and a_j is constant."""
 
     def next_h(previous: Field, rho: Field) -> Field:
+        # The paper's eq:rec, with F^(k) = −ρ_k/2 away from the mean.
         return {n: previous[n] + rho[n] / (2 * xi) if any(n) else 0 for n, xi in box.xi.items()}
 
     A, h = [1], [next_h(dict.fromkeys(box.modes, 0), box.density)]

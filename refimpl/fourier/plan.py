@@ -126,6 +126,13 @@ class Plan:
         what = f"order {self.order} at {self.digits} digits for flux {self.lattice.problem.flux}"
         require_memory(self.memory(symmetry), what, remedy)
 
+    def source_seconds(self) -> float:
+        """Return the time that the modes of |χ|² take, before the first order."""
+        bits, problem = self.numbers.fraction_bits, self.lattice.problem
+        modes = min(problem.flux * bits, 2 * (self.box[0] + 1) * (self.box[1] + 1))
+        terms = 1 if problem.offsets is None else self.order * (1 + self.order / 100)
+        return modes * terms * 2e-5 * (1 + math.pow(bits / 2800, 1.6))
+
     def seconds(self, symmetry: Symmetry) -> list[float]:
         """Return each order's time: its transforms, and a product for each lower order.
 

@@ -1,6 +1,6 @@
 """The two kinds of matrix product of limbs, done by BLAS and checked without it.
 
-Every entry of such a product is a whole number of at most 2^52, so a correct BLAS gives it exactly,
+Every entry of such a product is a whole number of at most 2^53, so a correct BLAS gives it exactly,
 in whatever order it adds and on however many threads. That is then tested. The entries are read as
 64-bit integers, and their weighted sum modulo 2^64 must equal what the factors' own weighted sums
 predict. Every weight is odd, so one wrong entry always shows. NumPy does integer arithmetic in its

@@ -19,6 +19,9 @@ from refimpl.spectral.limbs import Format, Limbs, nearest_integer, significant
 #: `times_exp` is within this many ulps, times (1 + |factor|) exp(N/B), plus two ulps.
 EXPONENTIAL_ULPS = 50
 
+_SHORT_BITS = 7
+_SHORT_TABLE = 1 << _SHORT_BITS
+
 
 def times_exp(numbers: Format, factor: Limbs, exponent: Limbs) -> Limbs:
     """Return factor · exp(exponent), elementwise."""
@@ -30,8 +33,7 @@ def times_exp(numbers: Format, factor: Limbs, exponent: Limbs) -> Limbs:
     most = int(np.max(steps))
     below = np.asarray(most - steps)
     del steps
-    # An entry of a table costs about as much as 64 products. There are at most 13 tables.
-    digit_bits = min(max(len(below).bit_length() - 7, 4), 12)
+    digit_bits = min(max(len(below).bit_length() - 3, 4), 2 * _SHORT_BITS)
     shifts = range(0, int(below.max()).bit_length(), digit_bits)
     with working_precision(numbers.constant_bits + 2 * max(most >> width, 0) + 64):
         largest = numbers.constants([arb((most, -width)).exp()])
@@ -53,7 +55,12 @@ def times_exp(numbers: Format, factor: Limbs, exponent: Limbs) -> Limbs:
 
 
 def _table(numbers: Format, shift: int, count: int) -> Limbs:
-    """Return exp(−d 2^shift/B) for d < count, each within an ulp."""
+    """Return exp(−d 2^shift/B) for d < count, within an ulp, or 3.01 if the table is long."""
+    if count > _SHORT_TABLE:
+        high, low = np.divmod(np.arange(count), _SHORT_TABLE)
+        fine = _table(numbers, shift, _SHORT_TABLE)
+        coarse = _table(numbers, shift + _SHORT_BITS, int(high[-1]) + 1)
+        return numbers.multiply(fine.take(low, axis=1), coarse.take(high, axis=1))
     ratio, entries = arb((-1, shift - numbers.width)).exp(), [arb(1)]
     while len(entries) < count:
         entries.append(entries[-1] * ratio)

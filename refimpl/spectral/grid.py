@@ -9,7 +9,7 @@ Both kinds of array have the shape (limb, orbit). See docs/proofs/spectral.md, s
 from __future__ import annotations
 
 from contextlib import AbstractContextManager
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from flint import arb, fmpq
@@ -23,6 +23,16 @@ from refimpl.spectral.symmetry import NO_SYMMETRY, Orbits, Symmetry, character
 
 #: Bits beyond the format's in which constants are evaluated; `nearest_integer` checks the outcome.
 CONSTANT_GUARD_BITS = 128
+
+
+@cache
+def _reuse_scratch_memory() -> None:
+    """Free one large block that was never touched.
+
+    glibc's allocator then recycles smaller arrays, instead of returning each to the system and
+    faulting its pages in again, which costs a fifth of the time. Elsewhere this does nothing.
+    """
+    np.empty(1 << 23, np.uint8)
 
 
 class Grid:
@@ -41,6 +51,7 @@ class Grid:
     ) -> None:
         if symmetry not in lattice.symmetries(box):
             raise ArithmeticError(f"the symmetry {symmetry.name!r} does not keep ξ and the box")
+        _reuse_scratch_memory()
         self.lattice, self.box, self.numbers = lattice, box, numbers
         self.symmetry, self.centred = symmetry, centred
         self.sizes = (2 * box[0] + 1, 2 * box[1] + 1)
@@ -116,7 +127,10 @@ class Grid:
             signs = [character(parity, sheet) for sheet in sheets]
             part = data[:, 0]
             if len(sheets) > 1:
-                part = numbers.carry(np.einsum("s,lsab->lab", np.array(signs, np.int32), data))
+                part = part.copy()
+                for sheet, sign in enumerate(signs[1:], 1):
+                    (np.add if sign > 0 else np.subtract)(part, data[:, sheet], out=part)
+                part = numbers.carry(part)
             part = transform(numbers, self._matrix(0, parity[0], divisors[0] * len(sheets)), part)
             part = np.ascontiguousarray(part.transpose(0, 2, 1))
             part = transform(numbers, self._matrix(1, parity[1], divisors[1]), part)

@@ -2,7 +2,7 @@
 
 An array's first axis runs over limbs, least significant first. Each limb is a whole number in
 [−B/2, B/2). Limbs are narrow enough that every partial sum of their products is a whole number of
-at most 2^52, so they can be multiplied as doubles with no rounding. Nothing here calls BLAS.
+at most 2^53, so they can be multiplied as doubles with no rounding. Nothing here calls BLAS.
 See docs/proofs/spectral.md, section 2.
 """
 
@@ -23,7 +23,7 @@ Floats = NDArray[np.float64]
 #: Covers the rounding of fewer than 2^36 double-precision operations on non-negative numbers.
 FLOAT_SLACK = 1 + 2.0**-16
 
-_EXACT_BITS = 52
+_EXACT_BITS = 53
 _CHUNK_LIMBS = 1 << 16
 _DOUBLE_BITS = 80  # a double's 53, and room for a leading limb that is nearly empty
 
@@ -72,7 +72,7 @@ class Format:
         return cls(width, fraction + math.ceil((integer_bits + 1) / width), fraction)
 
     def is_exact(self, terms: int) -> bool:
-        """The size condition: terms · length · (B/2)² ≤ 2^52."""
+        """The size condition: terms · length · (B/2)² ≤ 2^53."""
         return terms * self.length << (2 * self.width - 2) <= 1 << _EXACT_BITS
 
     def require_exact(self, terms: int) -> None:
@@ -214,7 +214,7 @@ class Format:
     def columns(self, point: int, count: int, length: int | None = None) -> range:
         """Of `count` columns of a long multiplication, those that matter above the lowest `point`.
 
-        Those below add up to under 2^53 B^(start − 1), which is at most a quarter of an ulp.
+        Those below add up to under 2^54 B^(start − 1), which is at most a quarter of an ulp.
         """
         guard = math.ceil((_EXACT_BITS + 3) / self.width) - 1
         return range(max(0, point - guard), max(count, point + (length or self.length)))

@@ -238,3 +238,27 @@ def test_symmetric_offsets_on_any_grid_enclose_the_general_path(monkeypatch, sym
     truth = expand(problem, 3, 11, modes=2)
     for result in results:
         assert_encloses(result, truth, 2)
+
+
+@pytest.mark.parametrize(
+    "problem", [Problem(zeros=[(0.2, 0.3), (0.6, 0.5)], angle=35), Problem(offsets=[(1, 2)])]
+)
+def test_a_window_of_first_order_is_that_of_the_whole_run(problem):
+    window, whole = expand(problem, 1, 30, modes=2), expand(problem, 1, 34)
+    assert window.meets_digits and window.details["cutoffs"] == [2, 2] and window.A(1).re == 1
+    for mode in [(n1, n2) for n1 in range(-2, 3) for n2 in range(-2, 3)]:
+        assert window.h(1, *mode).contains(whole.h(1, *mode))
+
+
+def test_first_order_to_thousands_of_digits():
+    with flint.ctx.workprec(15000):
+        truth = (-flint.arb.pi() / 2).exp() / (2 * flint.arb.pi())
+        found = expand(Problem(), 1, 4400, modes=1).h(1, 1, 0)
+        assert found.ball().contains(truth) and found.radius.adjusted() < -4400
+
+
+def test_a_distant_centre_needs_no_larger_box():
+    """One zero's offset is a translation by √(1−ε) times it, and 𝒩² does not see that."""
+    far, near = (expand(Problem(offsets=[(x, 0)]), 3, 8, modes=1) for x in (300, 0))
+    assert max(far.details["cutoffs"]) < 12 and far.meets_digits
+    assert all(far.A(k).contains(near.A(k)) for k in (1, 2, 3))

@@ -31,7 +31,7 @@ def integers(numbers, limbs):
 
 def at_the_limit(width, length, fraction):
     numbers = Format(width, length, fraction)
-    terms = 2**52 // (length * 4 ** (width - 1))
+    terms = 2**53 // (length * 4 ** (width - 1))
     assert numbers.is_exact(terms) and not numbers.is_exact(terms + 1)
     return numbers, terms
 
@@ -114,9 +114,10 @@ def test_blocks_and_empty_corners_change_nothing(monkeypatch, kept):
 @pytest.mark.parametrize("numbers", [Format(8, 3, 1), Format(12, 6, 4), Format(22, 21, 19)])
 @pytest.mark.parametrize(("low", "high"), [(-40, 3), (-1e-3, 1e-3), (-9, -5), (0, 0)])
 def test_the_exponential_is_within_its_bound(numbers, low, high):
+    count = 1100 if low == -40 else 50  # so many take long tables
     rng, ulp = np.random.default_rng(0), 2**numbers.fraction_bits
-    x, f = (numbers.from_doubles(rng.uniform(a, b, 50)) for a, b in [(low, high), (-3, 3)])
-    x[0] = limbs_like(numbers, 50, "mixed", 0)
+    x, f = (numbers.from_doubles(rng.uniform(a, b, count)) for a, b in [(low, high), (-3, 3)])
+    x[0] = limbs_like(numbers, count, "mixed", 0)
     arrays = map(numbers.to_integers, (times_exp(numbers, f, x), f, x))
     with working_precision(600):
         for got, factor, power in zip(*arrays, strict=True):
@@ -166,6 +167,6 @@ def test_an_inaccurate_constant_is_refused():
 @given(st.integers(1, 500), st.integers(1, 30000), st.integers(1, 4000))
 def test_a_chosen_format_is_exact_and_large_enough(integer_bits, fraction_bits, terms):
     numbers = Format.choose(integer_bits, fraction_bits, terms)
-    assert terms * numbers.length * 4 ** (numbers.width - 1) <= 2**52
+    assert terms * numbers.length * 4 ** (numbers.width - 1) <= 2**53
     assert numbers.fraction_bits >= fraction_bits
     assert numbers.width * (numbers.length - numbers.fraction) > integer_bits
