@@ -7,6 +7,7 @@ from refimpl.golden.recipes.field import FieldRecipe
 from refimpl.golden.recipes.plane import PlaneRecipe
 from refimpl.golden.recipes.recipe import Recipe
 from refimpl.golden.recipes.series import SeriesRecipe
+from refimpl.golden.recipes.vibrations import PlaneVibrationsRecipe, VibrationsRecipe
 from refimpl.problem import Problem
 
 _PROBLEMS = {
@@ -31,6 +32,10 @@ _SERIES = {
 _REMARKS = {"divergent": "the coefficients grow: the series seems to diverge beyond epsilon = 0.79"}
 
 _FIELD_DIGITS = {"0.1": 50, "0.5": 50, "0.9": 50, "0.99": 30}
+
+_VIBRATING_AT = ("0.1", "0.5", "0.9")
+#: The angular numbers of the bound states of each winding, from the lowest state.
+_BOUND_STATES = ((0,), (0, 1), (0, 1, 0), (0, 1, 0), (0, 1, 0, 2))
 
 _ELEMENTS = (
     # The alternating sum cancels.
@@ -74,6 +79,9 @@ def _recipes() -> list[Recipe]:
     for name, problem in _PROBLEMS.items():
         for epsilon, digits in _FIELD_DIGITS.items():
             recipes.append(FieldRecipe(f"field-{name}-{epsilon}", digits, problem, epsilon))
+    for name, problem in _PROBLEMS.items():
+        recipes.append(VibrationsRecipe(f"vibrations-{name}", 30, problem, _VIBRATING_AT, 5))
+    recipes.append(PlaneVibrationsRecipe("vibrations-plane", 50, _BOUND_STATES))
     return [*recipes, PlaneRecipe("plane", 50, 5), ElementsRecipe("elements", 50, _ELEMENTS)]
 
 
