@@ -197,12 +197,16 @@ def singularities(problem: Problem, order: int, output: str) -> None:
 @click.option("--field", "name", metavar="NAME", help="For a solution, the field. [default: B]")
 @_output
 def table(file: str, name: str | None, output: str) -> None:
-    """A table stored by `series -o` or `solve -o`."""
+    """A table stored with -o, as by `series`, `solve` or `metric`."""
+    from refimpl.moduli import Metric, MetricSeries
+
     result = refimpl.load(file)
     if isinstance(result, dict):
         raise InputError(f"{file} is a report: give a table stored by `series` or `solve`")
     if name is not None and isinstance(result, refimpl.Series):
         raise InputError(f"{file} holds a series, which has no field: leave out --field")
+    if name is not None and isinstance(result, Metric | MetricSeries):
+        raise InputError(f"{file} holds a metric, which has no field: leave out --field")
     _save(result.plot() if name is None else result.plot(name), output)
 
 

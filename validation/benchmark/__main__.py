@@ -27,6 +27,7 @@ PARTS = {
     "growth": fourier.growth,
     "newton": _module("Newton's method", "validation.newton"),
     "check": _module("Checking a file", "validation.check_speed"),
+    "motion": _module("Slow motion", "validation.benchmark.motion"),
     "elements": _module("Matrix elements", "validation.cancellation", "speed"),
     "landau": _module("The cross-check", "validation.witnesses"),
 }
