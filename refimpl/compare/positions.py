@@ -322,7 +322,7 @@ class _Placing:
             samples = self._values(bundle, (down, across), ())
         except InputError as error:  # a border or ghost cells need not be numbers
             raise LayoutError(str(error), others()) from None
-        _require_whole_numbers_are_meant(samples, values)
+        _require_blas_are_meant(samples, values)
         transposed = roles.is_reversed(values, *values.dimensions)
         return replace(samples, transposed=transposed, doubts=others)
 
@@ -440,7 +440,7 @@ def _varying(bundle: Bundle) -> Iterator[str]:
         )
 
 
-def _require_whole_numbers_are_meant(samples: Samples, matrix: Labelled) -> None:
+def _require_blas_are_meant(samples: Samples, matrix: Labelled) -> None:
     """0,125,0,25 is two numbers with decimal commas, cut in four."""
     doubles = samples.values.doubles
     if matrix.kind != "text" or doubles.shape[1] % 2 or not np.all(doubles == doubles.round()):

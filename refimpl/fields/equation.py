@@ -1,6 +1,6 @@
 """The second Bogomolny equation, scaled so that every term stays of order one as ε → 0.
 
-With η = h/ε, ν = ln(𝒩²/ε) and g = |φ|²/ε, the paper's eq. BOGTWO reads
+With η = h/ε, ν = ln(𝒩²/ε) and g = |φ|²/ε, the paper's eq. (2.17b) reads
 
     g = |χ|² exp(ν − 2εη),        r = 1 − 2Δη − g = 0.
 

@@ -15,9 +15,11 @@ ROUNDING = 2.0**-53
 
 # FINUFFT's kernel exp(β(√(1 − x²) − 1)) (Barnett, Magland and af Klinteberg, SIAM J. Sci. Comput.
 # 41, C479), over 16 points of a grid that is at least twice as fine as the modes need.
+# That library is nearly three times as fast, but refuses a tolerance below 2e-14 on large tori,
+# which is several times the error here and would limit what `check` can judge.
 _WIDTH = 16
 _SHARPNESS = 2.3 * _WIDTH
-_BATCH = 2048
+_BATCH = 1024
 _LEAST_SEPARABLE_SIDE = 8
 
 

@@ -14,7 +14,7 @@ from flint import arb
 from refimpl.fields.approximant import Approximant, decimals_for
 from refimpl.fields.equation import Iterate
 from refimpl.fields.observables import residual_digits
-from refimpl.fields.plan import GAIN, START_DIGITS, Plan, portion, stages
+from refimpl.fields.plan import GAIN, START_DIGITS, NewtonPlan, portion, stages
 from refimpl.fields.relaxation import Relaxation
 from refimpl.precision import bits_for, working_precision
 from refimpl.progress import Advance
@@ -23,7 +23,7 @@ from refimpl.spectral.spectrum import resolved_by, total
 _SPARE_STEPS = 4
 
 
-def newton(plan: Plan, advance: Advance) -> tuple[Approximant, float]:
+def newton(plan: NewtonPlan, advance: Advance) -> tuple[Approximant, float]:
     """Return a candidate, and the digits to which its residual should vanish."""
     torus, eta, peak = plan.torus, plan.iterate(), plan.peak
     rough = plan.start(eta)

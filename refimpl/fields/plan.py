@@ -36,7 +36,7 @@ def portion(advance: Advance, effort: float) -> Advance:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan:
+class NewtonPlan:
     """For `digits` decimals the residual must fall to about 10^-target.
 
     `peak` is about the largest ν − 2εη, and `rough` is a first η. The grids are made for
@@ -51,7 +51,7 @@ class Plan:
     widening: float = 1
 
     @classmethod
-    def make(cls, torus: Torus, digits: int) -> Plan:
+    def make(cls, torus: Torus, digits: int) -> NewtonPlan:
         """Take a quick look at the solution, and refuse one that will not fit in memory."""
         target, peak = cost.guess(torus, digits)
         cost.require_room(torus, target, peak, torus.symmetries()[0])
@@ -69,7 +69,7 @@ class Plan:
         cost.require_room(torus, plan.target, peak, torus.symmetry(plan.bits)[0])
         return plan
 
-    def widened(self) -> Plan:
+    def widened(self) -> NewtonPlan:
         """Return the plan to follow if this one's candidate falls short."""
         return replace(self, widening=1.25 * self.widening)
 

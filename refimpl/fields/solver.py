@@ -12,7 +12,7 @@ from refimpl.fields.approximant import Approximant
 from refimpl.fields.certificate import Certificate, certify
 from refimpl.fields.newton import newton
 from refimpl.fields.observables import proved_digits
-from refimpl.fields.plan import Plan, portion
+from refimpl.fields.plan import NewtonPlan, portion
 from refimpl.fields.solution import Solution, assemble
 from refimpl.fields.torus import Torus
 from refimpl.limits import MAX_DIGITS, MAX_ORDER, whole_number
@@ -105,7 +105,7 @@ def solve(
 
 def _by_newton(torus: Torus, digits: int, progress: bool) -> tuple[Approximant, Certificate]:
     """Return a candidate whose certificate proves every quantity to `digits` decimals."""
-    plan = Plan.make(torus, digits)
+    plan = NewtonPlan.make(torus, digits)
     for _ in range(_ATTEMPTS):  # the first nearly always serves
         with meter(progress, plan.total_effort, "Newton") as advance:
             candidate, target = newton(plan, advance)

@@ -21,8 +21,8 @@ from refimpl.errors import AccuracyError
 from refimpl.limits import require_memory
 from refimpl.precision import working_precision
 from refimpl.spectral import ExactSpectrum, Function, Lattice
+from refimpl.spectral.blas import whole_product
 from refimpl.spectral.spectrum import Array, Reach, on_modes
-from refimpl.spectral.whole_numbers import whole_product
 
 _BITS = 26  # of a factor, so that a product is exact in a double
 _ROUNDING = 2.0**-45  # covers a few operations on doubles, relative to their largest operand

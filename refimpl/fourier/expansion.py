@@ -104,7 +104,7 @@ def expand(
 
 
 def _first_order(problem: Problem, digits: int, window: int) -> Series:
-    """Return h^(1)_n = |χ|²_n/2ξ_n, in balls. It has no products, so no other mode is needed."""
+    """Return h^(1)_n = |χ|²_n/2ξ_n, the paper's eq. (2.25), which needs no other mode."""
     span, table, bits = range(-window, window + 1), {}, bits_for(digits) + CONSTANT_GUARD_BITS
     with working_precision(bits):
         density, (a, b, c), scale = density_of(problem, 1), problem.xi_form(), 10**digits

@@ -167,7 +167,7 @@ def _recurrence(
     """Solve for ρ = ε |χ|² exp(Σ w_j ε^j), where w_j = a_j − 2 h^(j) and a_j is constant."""
 
     def next_h(previous: Field, rho: Field) -> Field:
-        # The paper's eq:rec, with F^(k) = −ρ_k/2 away from the mean.
+        # The paper's eq. (2.24), with F^(k) = −ρ_k/2 away from the mean.
         return {n: previous[n] + rho[n] / (2 * xi) if any(n) else 0 for n, xi in box.xi.items()}
 
     A, h = [1], [next_h(dict.fromkeys(box.modes, 0), box.density)]

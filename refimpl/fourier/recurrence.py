@@ -6,10 +6,9 @@ Write ρ = |φ|² = ε |χ|² exp(w) with w_j = a_j − 2 h^(j). Differentiating
     k ρ_{k+1} = Σ_{j=1..k} j w_j ρ_{k+1−j},     where a_k makes the mean vanish
     h^(k)_n = h^(k−1)_n + ρ_{k,n} / (2 ξ_n)
 
-The paper's F^(k) is order k of the right-hand side of its eq. BOGTWO, (ε − ρ)/2. So F^(k) = −ρ_k/2
-for k > 1, and F^(1) = (1 − ρ_1)/2. The second line above replaces its sum over partitions, eq:oN,
-and the vanishing mean is its F^(k)_00 = 0. The third is its eq:rec. Equations are named by their
-labels in the paper's source; docs/paper.md gives their numbers.
+The paper's F^(k) is order k of the right-hand side of its eq. (2.17b), which is (ε − ρ)/2. So
+F^(k) = −ρ_k/2 for k > 1, and F^(1) = (1 − ρ_1)/2. The second line above replaces its sum over
+partitions (2.23), and the vanishing mean is its F^(k)_00 = 0. The third is its recurrence (2.24).
 
 The code calls j w_j a slope. Nothing here tracks errors: bounds.py judges the outcome.
 """
@@ -47,13 +46,13 @@ def fixed_zeros(density: Iterator[Modes], order: int) -> Iterator[Step]:
         slope = -2 * k * h.values()
         slopes.append(slope)
         rhos.append(rho)
-        total = slopes.convolve(rhos)  # eq:oN, but for the term in a_k
+        total = slopes.convolve(rhos)  # eq. (2.23), but for the term in a_k
         slope_mean = -total.mean()
         yield Step(rho_modes, h, slope_mean)
         slopes.replace_newest(slope + slope_mean)
         rho = (total + slope_mean * chi2) / k
         rho_modes = rho.modes()
-        h += rho_modes.over_two_xi()  # eq:rec
+        h += rho_modes.over_two_xi()  # eq. (2.24)
     yield Step(rho_modes, h)
 
 
@@ -78,5 +77,5 @@ def moving_zeros(density: Iterator[Modes], order: int) -> Iterator[Step]:
         exponential += a
         exponentials.replace_newest(exponential)
         rho_modes = (rho + a * chi2).modes()
-        h += rho_modes.over_two_xi()  # eq:rec
+        h += rho_modes.over_two_xi()  # eq. (2.24)
     yield Step(rho_modes, h, exponential=exponential.modes())

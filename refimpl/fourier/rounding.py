@@ -75,7 +75,10 @@ class Rounding:
 
 
 def normalisation(grid: Grid, slope_means: Sequence[Fraction], errors: Sequence[arb]) -> list[arb]:
-    """Enclose A_1 … A_N, from A_1 = 1 and k A_{k+1} = Σ j a_j A_{k+1−j}. errors[j] is a_j's."""
+    """Enclose the A_k of the paper's eq. (2.20), from A_1 = 1 and k A_{k+1} = Σ j a_j A_{k+1−j}.
+
+    errors[j] bounds the error of a_j.
+    """
     with grid.precision():
         slopes = [
             to_ball(slope_means[j - 1]) + arb(0, j * errors[j]) for j in range(1, len(errors))

@@ -90,12 +90,14 @@ class RowReader:
 
     def read(self, top: list[Line], rest: IO[str]) -> Table:
         """Return the table whose first lines are `top`, and whose others are still in `rest`."""
-        cells, lines, count = [], [], 0
+        cells, lines, count, granted = [], [], 0, 0
         for texts, numbers in self._blocks(top, rest):
             count += len(numbers)
             require_points(self.name, count)
-            needed = count * self.width * _BYTES_PER_CELL
-            require_memory(needed, f"reading {self.name}", "keep fewer rows or columns")
+            if count > granted:  # asking the system is slow, so ask for a tenth more at a time
+                granted = count + count // 10
+                needed = granted * self.width * _BYTES_PER_CELL
+                require_memory(needed, f"reading {self.name}", "keep fewer rows or columns")
             cells.append(np.array(texts, dtype=object))
             lines.append(np.array(numbers, dtype=np.int64))
         grid = np.concatenate(cells).reshape(-1, self.width)

@@ -1,4 +1,4 @@
-"""The two kinds of matrix product of limbs, done by BLAS and checked without it.
+"""Matrix products of limbs and of whole numbers, done by BLAS and checked without it.
 
 Every entry of such a product is a whole number of at most 2^53, so a correct BLAS gives it exactly,
 in whatever order it adds and on however many threads. That is then tested. The entries are read as
@@ -173,3 +173,17 @@ def inner_products(
         kept[: 2 * length - 1 - columns.start] = whole[:, columns.start :].T
         result[:, batch] = numbers.carry(kept, numbers.fraction - columns.start)
     return result
+
+
+def whole_product(left: Floats, right: Floats) -> NDArray[np.int64]:
+    """Return left @ right exactly, if the rows of one and the columns of the other are short.
+
+    Their norms must be below 2^26.5, so that no partial sum is rounded.
+    """
+    product = _whole(np.matmul(left, right))
+    rows, columns = _weights(b"rows", len(left)), _weights(b"columns", right.shape[1])
+    predicted = np.einsum("rj,r->j", _whole(left).view(np.uint64), rows)
+    predicted *= np.einsum("jc,c->j", _whole(right).view(np.uint64), columns)
+    found = np.einsum("rc,c->r", product.view(np.uint64), columns) * rows
+    _require_equal(found.sum(), predicted.sum())
+    return product

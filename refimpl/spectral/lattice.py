@@ -96,7 +96,7 @@ class Lattice:
         return -turn * second, turn * first
 
     def xi_form(self) -> Form:
-        """Enclose (a, b, c) with ξ = a m1² + b m1 m2 + c m2²: the paper's eq:defxi, any angle."""
+        """Enclose (a, b, c) with ξ = a m1² + b m1 m2 + c m2²: the paper's (2.22), at any angle."""
         return self._on_indices(*self.problem.xi_form())
 
     def _on_indices(self, a: Any, b: Any, c: Any) -> tuple[Any, Any, Any]:

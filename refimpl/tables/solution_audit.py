@@ -121,7 +121,7 @@ def _useless_bound(stored: Solution) -> str | None:
         unrounded = to_ball(Fraction(claimed.residual) / _ROUNDING_UP)
         if not distance_for(candidate, unrounded) < arb(distance):
             return f"its residual of {residual} does not give its bound of {distance}"
-        if not readout.is_narrow(integrals(candidate, claimed)["flux"]):
+        if not integrals(candidate, claimed)["flux"].rad() * arb(10) ** stored.digits < 1:
             return f"its mean density, {claimed.mean_density}, does not give {stored.digits} digits"
     return None
 

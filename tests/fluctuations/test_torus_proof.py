@@ -12,7 +12,7 @@ from refimpl.fluctuations.enclosure import ritz_values
 from refimpl.fluctuations.periodic import Setting
 from refimpl.precision import working_precision
 from refimpl.spectral import Function, Grid, Lattice, ProductError
-from refimpl.spectral.whole_numbers import whole_product
+from refimpl.spectral.blas import whole_product
 
 
 @pytest.fixture(scope="module")

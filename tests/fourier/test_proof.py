@@ -53,7 +53,7 @@ def run(problem, box=BOX):
     return ledger, list(ledger.run(ORDER))
 
 
-def lemma_4(left, right):
+def lemma_s7(left, right):
     outside = sum(
         float(w * p)
         for ours, theirs in zip(left.lines, right.lines, strict=True)
@@ -64,17 +64,17 @@ def lemma_4(left, right):
     return float(left.slack * (right.norm + right.slack) + left.norm * right.slack) + 2 * outside
 
 
-def lemma_5(slopes, terms, side):
+def lemma_1(slopes, terms, side):
     R = [0]
     for k in range(1, ORDER):
         pairs = [(slopes[j - 1], k - j) for j in range(1, k + 1)]
         D = k * float(terms[k].slack) + (k + 2) * side * ULP
-        D += sum(lemma_4(slope, terms[i]) for slope, i in pairs)
+        D += sum(lemma_s7(slope, terms[i]) for slope, i in pairs)
         R.append((sum(float(slope.norm) * R[i] for slope, i in pairs) + D) / k)
     return R
 
 
-def theorem_6(sigmas, R, T, xi):
+def theorem_2(sigmas, R, T, xi):
     Delta, Pi = floats(s.wiggle + s.slack for s in sigmas), floats(s.peak + s.slack for s in sigmas)
     norms, Theta = [1 + Delta[0], *Delta[1:]], max(1, 1 / xi - 1)
     gamma = [max(y * abs(1 - y) ** i for y in (1 / xi, min(1 / xi, 1 / (i + 1)))) for i in range(9)]
@@ -92,13 +92,13 @@ def theorem_6(sigmas, R, T, xi):
 
 
 @pytest.mark.parametrize("xi", [0.3, 0.9, 3.5])
-def test_propagation_is_theorem_6(xi):
+def test_propagation_is_theorem_2(xi):
     rng = random.Random(1)
     draws = [[arb(rng.random()) for _ in range(ORDER)] for _ in range(5)]
     sigmas = [Sketch(arb(0), w, p, ([], []), s) for w, p, s in zip(*draws[:3], strict=True)]
     drifts, steps = [arb(0), *draws[3][1:]], [arb(0), *draws[4]]
     errors = propagate(sigmas, drifts, steps, arb(xi))
-    wiggle, mean = theorem_6(sigmas, floats(drifts), floats(steps), xi)
+    wiggle, mean = theorem_2(sigmas, floats(drifts), floats(steps), xi)
     assert floats(errors.wiggle) == close(wiggle) and floats(errors.mean) == close(mean)
 
 
@@ -117,22 +117,22 @@ def test_a_run_is_judged_by_the_proofs_formulas(problem, cutoffs):
         assert floats(slope.lines[1]) == close([2 * j * total for total in floats(h.lines[1])])
 
     if problem is FIXED:
-        R = lemma_5(ledger.slopes, ledger.sigmas, side)
+        R = lemma_1(ledger.slopes, ledger.sigmas, side)
     else:
         assert floats(s.slack for s in ledger.exponentials) == close([2 * tau] + [tau] * 4)
-        inner, R = lemma_5(ledger.slopes, ledger.exponentials, side), [0]
+        inner, R = lemma_1(ledger.slopes, ledger.exponentials, side), [0]
         X = [Sketch.of(ledger.source[k].rounded(grid)[0]) for k in range(ORDER)]
         X = [replace(sketch, slack=arb(tau + x_k)) for sketch, x_k in zip(X, x, strict=True)]
         for k in range(1, ORDER):
             R.append(float(ledger.sigmas[k].slack) + 2 * side * ULP)
             for j in range(k + 1):
-                R[k] += lemma_4(X[j], ledger.exponentials[k - j])
+                R[k] += lemma_s7(X[j], ledger.exponentials[k - j])
                 R[k] += float(X[j].norm + X[j].slack) * inner[k - j]
     assert floats(ledger.drifts()) == close(R)
 
     xi, T = float(grid.lattice.least_xi()), [4 * math.prod(grid.sizes) * ULP] * (ORDER + 1)
     T[1] += x[0] / xi
-    wiggle, _ = theorem_6(ledger.sigmas, R, T, xi)
+    wiggle, _ = theorem_2(ledger.sigmas, R, T, xi)
     assert floats(ledger.errors().wiggle) == close(wiggle)
     result, _ = expansion._run(plan_of(problem, cutoffs), False)
     for term, bound in zip(result.terms, wiggle[1:], strict=True):

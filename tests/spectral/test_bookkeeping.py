@@ -95,7 +95,9 @@ def test_a_sum_of_products():
 def test_the_exponential(monkeypatch):
     f, g, asked = function(0, 0.01), function(1, 0.02) - 1, []
     honest = ExponentialTail.bound
-    monkeypatch.setattr(ExponentialTail, "bound", lambda *x: asked.append(x) or arb(len(asked)) / 99)
+    monkeypatch.setattr(
+        ExponentialTail, "bound", lambda *x: asked.append(x) or arb(len(asked)) / 99
+    )
     found = f.times_exp(g)
     assert [reach for _, reach in asked] == [2, 3]
 

@@ -23,6 +23,9 @@ def _module(title, *words):
 
 PARTS = {
     "targets": fourier.targets,
+    "series": _module("The series", "validation.benchmark.release", "series"),
+    "solve": _module("Solving", "validation.benchmark.release", "solve"),
+    "engine": _module("The engine", "validation.benchmark.engine"),
     "plain": fourier.plain,
     "growth": fourier.growth,
     "newton": _module("Newton's method", "validation.newton"),
