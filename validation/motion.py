@@ -63,10 +63,10 @@ def two():
         turning += result.curvature * result.volume_element * weight
     area = 8 * PI / (1 - epsilon)
     exact = PI**2 * area * (area - 8 * PI) / 2
-    # With the centre of mass divided out, the sphere's element of area is det g d²z/4π.
+    # The sphere has the element det g d²z/2π, and one cell of separations z is half of it.
     checks = [
         judge("volume of two vortices", distance(volume * (area**2 / 2), exact), 1e-25),
-        judge("total curvature less 4π", distance(turning * (area / (4 * PI)), 4 * PI), 1e-20),
+        judge("total curvature less 4π", distance(turning * (area / PI), 4 * PI), 1e-20),
     ]
     return all(checks)
 

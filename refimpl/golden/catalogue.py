@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from refimpl.golden.recipes.elements import ElementsRecipe
 from refimpl.golden.recipes.field import FieldRecipe
+from refimpl.golden.recipes.motion import DeflectionRecipe, MetricRecipe, PairMetricRecipe
 from refimpl.golden.recipes.plane import PlaneRecipe
 from refimpl.golden.recipes.recipe import Recipe
 from refimpl.golden.recipes.series import SeriesRecipe
@@ -79,6 +80,10 @@ def _recipes() -> list[Recipe]:
     for name, problem in _PROBLEMS.items():
         for epsilon, digits in _FIELD_DIGITS.items():
             recipes.append(FieldRecipe(f"field-{name}-{epsilon}", digits, problem, epsilon))
+    for name in ("pair", "double", "oblique"):  # one vortex has g = π
+        for epsilon in ("0.1", "0.5", "0.9"):
+            recipes.append(MetricRecipe(f"metric-{name}-{epsilon}", 30, _PROBLEMS[name], epsilon))
+    recipes += [PairMetricRecipe("scattering-F2", 8), DeflectionRecipe("scattering-angle", 8)]
     for name, problem in _PROBLEMS.items():
         recipes.append(VibrationsRecipe(f"vibrations-{name}", 30, problem, _VIBRATING_AT, 5))
     recipes.append(PlaneVibrationsRecipe("vibrations-plane", 50, _BOUND_STATES))
