@@ -137,3 +137,23 @@ def test_what_gaussians_leave_out():
     slow = Lattice.reduced(Problem()).gaussian_tail((1, 1), arb(0.1))
     decay = math.exp(-0.4 * math.pi)
     assert float(slow) == close(4 * (1 + math.sqrt(10)) * decay / (1 - decay))
+
+
+@pytest.mark.parametrize("symmetry", [SYMMETRIES[0], SYMMETRIES[-1]], ids=lambda s: s.name)
+def test_leaving_a_grid(symmetry):
+    grid = Grid(Lattice.reduced(Problem()), (2, 2), GRID.numbers, symmetry)
+    assert ExactSpectrum.of(Modes.zero(grid) + 0.3, 10).error == 25
+
+
+@pytest.mark.parametrize("unit", [1, 10**200])
+def test_the_lines_of_a_spectrum(unit):
+    """Doubles are enlarged to cover their rounding, and longer numbers are summed exactly."""
+    re, im = np.array([[[3, 1, 3], [0, -2, 8]], [[-4, 0, 4], [7, 0, 6]]], object) * unit
+    slack = 1 + 2**-16 if unit == 1 else 1
+    first, second = ExactSpectrum(re, im, unit).lines()
+    assert [float(x) / slack for x in first + second] == pytest.approx([11, 38, 5, 44], rel=1e-12)
+
+
+def test_the_root_mean_square_covers_the_rounding_of_its_sum():
+    found = Function.polynomial(Modes.zero(GRID) + 3).root_mean_square()
+    assert float(found) == close(3 * math.sqrt(1 + 2**-16))
