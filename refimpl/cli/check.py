@@ -9,6 +9,7 @@ import click
 
 from refimpl.cli.options import (
     area_options,
+    box_option,
     output_options,
     picture,
     problem_options,
@@ -43,10 +44,14 @@ _convention_options = stack(
     click.option(
         "--units",
         default="paper",
-        metavar="paper|coherence|brandt",
+        metavar="NAME",
         show_default=True,
-        help="Of B and of lengths. coherence: the coherence length and B_c2.",
+        help="paper, coherence (the coherence length and B_c2), brandt, canonical (|Dφ|² with no "
+        "half) or rescaled (canonical, with the charge in A).",
     ),
+    click.option("--vacuum", default="1", metavar="V", help="The vacuum value of |φ|."),
+    click.option("--charge", default="1", metavar="E", help="The charge, in D = ∂ − ieA."),
+    click.option("--conjugate-links", is_flag=True, help="A lattice's links are exp(+i∫A·dx)."),
     click.option("--scale", default="1", metavar="S", help="Multiply the values by S."),
 )
 
@@ -97,7 +102,8 @@ def _map_file(context: click.Context, parameter: click.Parameter, path: str | No
 @click.option(
     "--field",
     metavar="NAME",
-    help="B, phi2, absphi, phi (complex, in any gauge), h, log_phi2 (Taubes' u) or series. "
+    help="B, phi2, absphi, phi (complex, in any gauge), h, log_phi2 (Taubes' u), J1, J2, "
+    "current, energy_density, lattice (phi, U1 and U2), total_energy or series. "
     "[default: the one that the file names]",
 )
 @click.option(
@@ -113,6 +119,13 @@ def _map_file(context: click.Context, parameter: click.Parameter, path: str | No
     metavar="P",
     help="With several files, fail unless the error falls at this order.",
 )
+@click.option(
+    "--find-zeros", is_flag=True, help="Fit the zeros to the data, given the flux and the torus."
+)
+@click.option(
+    "--plane", is_flag=True, help="The data are in the plane, with the zeros at each --offset."
+)
+@box_option("With --plane, what a matrix covers.")
 @_convention_options
 @_layout_options
 @click.option(
@@ -148,6 +161,7 @@ def command(
     Examples:
       bogomolny check B.csv --epsilon 0.5 --field B --tolerance 1e-8
       bogomolny check n16.npy n32.npy n64.npy --epsilon 0.5 --field phi2 --tolerance 1e-3
+      bogomolny check run.npz --flux 3 --epsilon 0.7 --field lattice --find-zeros --tolerance 1e-2
     """
     from refimpl.compare import FieldCheck, check
 
@@ -155,7 +169,7 @@ def command(
     options |= {"imaginary": list(imaginary) or None, "progress": True}
     result = check(list(files), problem if is_stated else None, **options)
     if error_map is not None and not isinstance(result, FieldCheck):
-        raise InputError("coefficients have no error map: leave out --error-map")
+        raise InputError("only a field has an error map: leave out --error-map")
     report(style, output, text=str(result), data=result.to_dict(), rows=_rows(result))
     if error_map is not None and isinstance(result, FieldCheck):
         _save_error_map(result, error_map)
@@ -174,6 +188,9 @@ def _rows(result: Check) -> Iterator[list[Any]]:
     data = result.to_dict()
     if "coefficients" in data:
         records, names = data["orders"], list(data["orders"][0])
+    elif "field" not in data:
+        names = ["passed", "value", "reference", "max_error", "correct_digits", "bound"]
+        records = [data]
     else:
         names = ["field", "points", "passed", "max_error", "rms_error", "correct_digits"]
         names += ["reference_error", "bound", "worst_u", "worst_v", "observed_order"]
@@ -182,6 +199,10 @@ def _rows(result: Check) -> Iterator[list[Any]]:
             each | {f"worst_{axis}": each["worst"][axis] for axis in "uv"} | {"observed_order": p}
             for each, p in zip(data.get("checks", [data]), orders, strict=True)
         ]
+        if data["zeros"] is not None:
+            names.append("zeros")
+            for record in records:
+                record["zeros"] = " ".join(f"({u}, {v})" for u, v in record["zeros"])
     yield names
     yield from ([record[name] for name in names] for record in records)
 

@@ -13,6 +13,7 @@ The data passes through these modules in turn:
 from refimpl.compare.entry import check
 from refimpl.compare.reports import (
     Check,
+    EnergyCheck,
     FieldCheck,
     Match,
     OrderError,
@@ -25,6 +26,7 @@ from refimpl.readers import Account
 __all__ = [
     "Account",
     "Check",
+    "EnergyCheck",
     "FieldCheck",
     "Match",
     "OrderError",

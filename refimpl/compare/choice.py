@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from refimpl.compare import doubts, roles
+from refimpl.compare import doubts, headings, roles
 from refimpl.compare.file_layout import MATRIX, FileLayout, LayoutError
 from refimpl.compare.roles import QUANTITIES, VALUES, Quantity
 from refimpl.errors import InputError
@@ -77,6 +77,12 @@ def held_quantities(contents: Contents, layout: FileLayout, physical: bool) -> l
     if layout.variable is not None:
         arrays = [_chosen(contents, layout.variable)[0]]
     return [q for q in QUANTITIES.values() if _by_name(arrays, q, stems=q.names)]
+
+
+def is_held(contents: Contents, layout: FileLayout, quantity: Quantity) -> bool:
+    """Say whether a field's name occurs, on an array or on its real part."""
+    contents = headings.as_declared(contents, layout)[0]
+    return bool(_by_name(contents.arrays, quantity, stems=quantity.names))
 
 
 def find_values(

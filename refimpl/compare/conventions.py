@@ -2,28 +2,40 @@
 
 from __future__ import annotations
 
-import math
 import shlex
 from dataclasses import dataclass, fields
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from refimpl.errors import InputError
+from refimpl.plane_fields.box import Box
 from refimpl.problem import Pair, Real
 
 
 class Units(NamedTuple):
-    """The squares of two ratios: our length over theirs, and their B over ours."""
+    """A system of units, at the vacuum value 1 and the charge 1.
+
+    The numbers are squares of ratios: our length over theirs, and their B, their current and their
+    energy density over ours. If the potential `absorbs` the charge, then D = ∂ − iA at any charge.
+    """
 
     length_squared: int
     field_squared: int
+    current_squared: int
+    energy_squared: int
     label: str
+    absorbs: bool = False
 
 
 UNITS = {
-    "paper": Units(1, 1, "the paper's units"),
-    "coherence": Units(2, 4, "units of the coherence length and B_c2"),
-    "brandt": Units(1, 2, "Brandt's units"),
+    "paper": Units(1, 1, 1, 1, "the paper's units"),
+    "coherence": Units(2, 4, 2, 16, "units of the coherence length and B_c2"),
+    "brandt": Units(1, 2, 2, 16, "Brandt's units"),
+    "canonical": Units(2, 4, 2, 16, "canonical units"),
+    "rescaled": Units(2, 4, 2, 16, "canonical units with the charge in A", absorbs=True),
 }
+#: At the charge 1, the others are the same as one of these.
+DISTINCT_UNITS = ("paper", "coherence", "brandt")
 
 NO_SHIFT = (Real(0), Real(0))
 UNSCALED = Real(1)
@@ -34,6 +46,7 @@ _SWITCHES = {
     "endpoint": ("with a repeated end point", "without a repeated end point"),
     "cell_centres": ("at cell centres", "at cell corners"),
     "physical": ("with physical x and y", "with coordinates as fractions of the periods"),
+    "conjugate_links": ("with the links conjugated", "with the links as they are"),
 }
 _PHRASES = {
     "field": "as the field {}",
@@ -43,6 +56,10 @@ _PHRASES = {
     "ghost": "without ghost cells, {} deep",
     "dimensions": "with the dimensions {}",
     "scale": "when multiplied by {}",
+    "vacuum": "with the vacuum value {}",
+    "charge": "with the charge {}",
+    "box": "in the box {}",
+    "find_zeros": "with the zeros fitted",
 }
 
 
@@ -58,6 +75,10 @@ class Conventions:
     physical: bool = False
     units: str = "paper"
     scale: Real = UNSCALED
+    vacuum: Real = UNSCALED
+    charge: Real = UNSCALED
+    conjugate_links: bool = False
+    box: Box | None = None
 
     def __post_init__(self) -> None:
         for name in _SWITCHES:
@@ -71,11 +92,23 @@ class Conventions:
             raise InputError(f"there are no units {self.units!r}: choose from {', '.join(UNITS)}")
         if not 1e-60 <= abs(float(self.scale)) <= 1e60:
             raise InputError(f"the size of the scale must be from 1e-60 to 1e60, not {self.scale}")
+        for name, value in (("vacuum value", self.vacuum), ("charge", self.charge)):
+            if not 1e-20 <= float(value) <= 1e20:
+                remedy = ". For the other sign of B, give --flux-sign -1" * (name == "charge")
+                raise InputError(f"the {name} must be from 1e-20 to 1e20, not {value}{remedy}")
 
-    @property
-    def field_scale(self) -> float:
-        """Their B over ours."""
-        return self.flux_sign * math.sqrt(UNITS[self.units].field_squared)
+    @cached_property
+    def length(self) -> Real:
+        """Our length over theirs, which is their photon's mass."""
+        return Real(UNITS[self.units].length_squared).sqrt() * self.charge * self.vacuum
+
+    def factor(self, field: str) -> Real:
+        """Return their value of a field over ours. h and Taubes' u = ln(|φ|²/v²) have no unit.
+
+        >>> print(Conventions(units="canonical", vacuum=Real(3)).factor("total_energy"))
+        18
+        """
+        return _factor(field, self.units, self.vacuum, self.charge, self.flux_sign)
 
     def changes(self, other: Conventions | None = None) -> dict[str, Any]:
         """Return the keywords that turn `other`, or the defaults, into these conventions."""
@@ -84,9 +117,23 @@ class Conventions:
         changed = {name: value for name, value in mine.items() if value != getattr(base, name)}
         if "origin" in changed:
             changed["origin"] = f"{self.origin[0]},{self.origin[1]}"
-        if "scale" in changed:
-            changed["scale"] = str(self.scale)
+        for name in {"scale", "vacuum", "charge", "box"} & set(changed):
+            changed[name] = str(changed[name])
         return changed
+
+
+@lru_cache(maxsize=256)
+def _factor(field: str, system: str, v: Real, e: Real, sign: int) -> Real:
+    units = UNITS[system]
+    if field == "B":
+        return Real(units.field_squared).sqrt() * sign * e * v * v * (e if units.absorbs else 1)
+    if field in ("J1", "J2"):
+        return Real(units.current_squared).sqrt() * sign * e * v * v * v
+    if field == "energy_density":
+        return Real(units.energy_squared).sqrt() * e * e * v * v * v * v
+    if field == "total_energy":
+        return Real(units.energy_squared).sqrt() / units.length_squared * v * v
+    return v * v if field == "phi2" else v if field in ("absphi", "phi", "lattice") else UNSCALED
 
 
 def in_words(keywords: dict[str, Any]) -> str:

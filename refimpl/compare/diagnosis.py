@@ -1,9 +1,9 @@
 """Finding the options under which failed data would match.
 
-Each layout that the data could have is read as each field, turned into |φ|² or h, and set against
-every placement of a few hundred of its points. If nothing fits, a constant factor and a shift of
-the origin are fitted too, alone and together: units are arbitrary, and a solver on a torus may
-leave its vortices anywhere. What looks best is then measured on all the points.
+Each layout that the data could have is read as each field, turned into |φ|² if it can be, and set
+against every placement of a few hundred of its points. If nothing fits, a constant factor and a
+shift of the origin are fitted too, alone and together: units are arbitrary, and a solver on a torus
+may leave its vortices anywhere. What looks best is then measured on all the points.
 """
 
 from __future__ import annotations
@@ -18,19 +18,20 @@ from fractions import Fraction
 import numpy as np
 
 from refimpl.compare import fitting, placement
-from refimpl.compare.conventions import CENTRE, NO_SHIFT, UNITS, Conventions
-from refimpl.compare.differences import Measurement, measure
+from refimpl.compare.conventions import CENTRE, DISTINCT_UNITS, NO_SHIFT, Conventions
 from refimpl.compare.file_layout import Keywords
+from refimpl.compare.differences import Measurement, measure
 from refimpl.compare.placement import Reals
 from refimpl.compare.reference import Reference
 from refimpl.compare.reports import Match
-from refimpl.compare.roles import QUANTITIES
+from refimpl.compare.roles import DERIVED, OWN_BASE, QUANTITIES
 from refimpl.compare.samples import Samples
 from refimpl.compare.submission import Reading
-from refimpl.errors import LimitError
+from refimpl.errors import InputError, LimitError
 from refimpl.limits import MAX_COORDINATE
 from refimpl.problem import Real
 from refimpl.problem.value import round_up
+from refimpl.readers import Numbers
 
 _SAMPLED = 256
 _FEWEST_FOR_A_FIT = 12
@@ -39,6 +40,7 @@ _MOST_MEASURED = 6
 _MOST_SEARCHED = 400
 _MOST_POLISHED = 8
 _NOISE = 1e-13
+_WITH_UNITS = ("B", *DERIVED)
 
 #: A match must cut the error by this factor, and to this part of the field's own range.
 IMPROVEMENT = 4
@@ -62,33 +64,21 @@ class _Trial:
 
     @property
     def base(self) -> str:
-        return "h" if self.samples.quantity.name == "h" else "phi2"
+        return _base(self.samples.quantity.name)
 
     def converted(self, scale: float) -> Reals:
-        """Return the values, times a factor, as |φ|² or h."""
-        name = self.samples.quantity.name
+        """Return the values, times a factor, as their base."""
         with np.errstate(over="ignore"):
-            values = np.clip(self.values * scale, -1e6, 1e6)
-        if name == "u":
-            return np.exp(np.minimum(values, 10))
-        if name == "B":
-            return 1 - 2 * values / self.conventions.field_scale
-        return (
-            values
-            if name in ("h", "phi2")
-            else values * abs(values)
-            if name == "absphi"
-            else values**2
-        )
+            return as_base(self.samples.quantity.name, self.values * scale, self.conventions)
 
     def as_field(self, base: Reals) -> Reals:
         """Undo `converted`."""
         name = self.samples.quantity.name
         if name == "u":
             return np.log(np.maximum(base, 1e-300))
-        if name == "B":
-            return (1 - base) / 2 * self.conventions.field_scale
-        return base if name in ("h", "phi2") else np.sqrt(abs(base))
+        if name in ("absphi", "phi"):
+            base = np.sqrt(abs(base))
+        return ((1 - base) / 2 if name == "B" else base) * float(self.conventions.factor(name))
 
     def measured(self) -> _Trial:
         error = abs(self.converted(float(self.conventions.scale)) - self.expected).max()
@@ -142,7 +132,7 @@ def find_matches(
         (_scaled, _IMPROVEMENT_BY_A_FACTOR),
         (_scaled_and_moved, _IMPROVEMENT_BY_A_FACTOR),
     ):
-        if (best := _best(trials)) > enough:
+        if (best := _best(trials)) > enough and (reference.epsilon is not None or fit is _scaled):
             is_near = best <= _PART_OF_RANGE * reference.span("phi2")
             goal = best / (factor if is_near else 1)
             trials += [trial for trial in fit(reference, large, asked) if trial.error <= goal]
@@ -177,7 +167,7 @@ def _confirmed(
 ) -> Fraction | None:
     try:
         measured = measure(reference, trial.samples, trial.conventions)
-    except LimitError:
+    except (InputError, LimitError):
         return None
     error = measured.ceiling
     if trial.samples.stray * abs(float(trial.conventions.scale)) > tolerance:
@@ -203,57 +193,126 @@ def _trials(reference: Reference, reading: Reading, asked: Conventions) -> Itera
     chosen = np.random.default_rng(0).choice(samples.size, min(samples.size, _SAMPLED), False)
     index = np.unravel_index(chosen, samples.values.shape)
     picked = samples.values.arranged(operator.itemgetter(index))
-    with np.errstate(over="ignore"):
-        values = np.hypot(picked.doubles, picked.imag.doubles) if picked.imag else picked.doubles
-    few = samples
+    values, few = moduli(picked), samples
     if samples.coordinates is not None:
         first, second = (axis.arranged(operator.itemgetter(index)) for axis in samples.coordinates)
         few = replace(samples, values=picked, coordinates=(first, second))
-    given = samples.quantity.name
-    names = [given] if layout or samples.values.imag else list(QUANTITIES)
-    names = [n for n in names if n == given or (n != "phi" and {n, given} != {"phi", "absphi"})]
-    for placed in _placements(samples, asked):
+    is_plane = reference.epsilon is None
+    for placed in placements(samples, asked, is_plane):
         with np.errstate(over="ignore", invalid="ignore"):
             u, v = placement.points(few, placed, reference.periods)
         if few is samples:
             u, v = (np.broadcast_to(axis, samples.values.shape)[index] for axis in (u, v))
         if not max(abs(u).max(), abs(v).max()) < MAX_COORDINATE:
             continue
-        bases = {"h" if name == "h" else "phi2" for name in names}
-        expected = {base: reference.sample(base, u, v) for base in bases}
-        for name in names:
-            field = {} if name == given else {"field": name}
-            read = replace(samples, quantity=QUANTITIES[name])
-            truth = expected["h" if name == "h" else "phi2"]
-            for conventions in _signs_and_units(name, placed):
-                yield _Trial(read, conventions, layout | field, values, (u, v), truth).measured()
+        expected: dict[str, Reals] = {}
+        for read, conventions in fields_and_units(samples, placed, layout, is_plane):
+            name = read.quantity.name
+            if (base := _base(name)) not in expected:
+                expected[base] = reference.sample(base, u, v)
+            field = {} if name == samples.quantity.name else {"field": name}
+            for signed in signs(read, conventions):
+                yield _Trial(
+                    read, signed, layout | field, values, (u, v), expected[base]
+                ).measured()
 
 
-def _placements(samples: Samples, asked: Conventions) -> Iterator[Conventions]:
+def moduli(numbers: Numbers) -> Reals:
+    """Return real numbers as they are, and the moduli of complex ones."""
+    with np.errstate(over="ignore"):
+        return np.hypot(numbers.doubles, numbers.imag.doubles) if numbers.imag else numbers.doubles
+
+
+def _base(field: str) -> str:
+    return field if field in OWN_BASE else "phi2"
+
+
+def as_base(field: str, values: Reals, conventions: Conventions) -> Reals:
+    """Return a field in the paper's units, and as |φ|² if it determines that."""
+    with np.errstate(over="ignore"):
+        values = np.clip(values / float(conventions.factor(field)), -1e6, 1e6)
+    if field == "u":
+        return np.exp(np.minimum(values, 10))
+    if field in ("absphi", "phi", "lattice"):
+        return values * (abs(values) if field == "absphi" else values)
+    return 1 - 2 * values if field == "B" else values
+
+
+def placements(samples: Samples, asked: Conventions, is_plane: bool) -> Iterator[Conventions]:
+    """Yield the ways in which the points of some samples could be meant."""
     plain = replace(asked, endpoint=False, cell_centres=False, physical=False)
+    systems = dict.fromkeys((*DISTINCT_UNITS, asked.units))
     if samples.coordinates is None:
         kinds = [plain, replace(plain, cell_centres=True)]
         kinds += [replace(plain, endpoint=True)] * (min(samples.values.shape) > 1)
+        if is_plane:
+            kinds = [replace(kind, units=units) for kind in kinds for units in systems if kind.box]
     else:
-        kinds = [plain, *(replace(plain, physical=True, units=units) for units in UNITS)]
-    kinds = [kind for kind in kinds if samples.physical in (None, kind.physical)]
-    origins = dict.fromkeys((asked.origin, NO_SHIFT, CENTRE))
+        kinds = [replace(plain, physical=True, units=units) for units in systems if not plain.box]
+        kinds = [plain] * (not is_plane) + kinds
+    if not is_plane:
+        kinds = [kind for kind in kinds if samples.physical in (None, kind.physical)]
+    origins = dict.fromkeys((asked.origin, NO_SHIFT, *[CENTRE] * (not is_plane)))
     for kind, transposed, origin in itertools.product(kinds, (False, True), origins):
-        yield replace(kind, transposed=transposed, origin=origin)
+        if not (samples.links and kind.endpoint):
+            yield replace(kind, transposed=transposed, origin=origin)
 
 
-def _signs_and_units(name: str, placed: Conventions) -> Iterator[Conventions]:
-    signs = (1, -1) if name in ("B", "phi") else (placed.flux_sign,)
-    systems = UNITS if name == "B" and not placed.physical else (placed.units,)
-    for sign, units in itertools.product(signs, systems):
-        yield replace(placed, flux_sign=sign, units=units)
+def fields_and_units(
+    samples: Samples, placed: Conventions, layout: Keywords, is_plane: bool
+) -> Iterator[tuple[Samples, Conventions]]:
+    """Yield each field that the values could be, with the units and the sign that change it.
+
+    Only the user's own `layout`, which is the empty one, is also read as the other fields.
+    """
+    given = samples.quantity.name
+    names = [name for name in QUANTITIES if (name in DERIVED) == (given in DERIVED)]
+    names = [n for n in names if n == given or (n != "phi" and {n, given} != {"phi", "absphi"})]
+    for name in [given] if layout or samples.values.imag or samples.links else names:
+        if name == "h" and is_plane:
+            continue
+        read = samples if name == given else replace(samples, quantity=QUANTITIES[name])
+        is_free = name in _WITH_UNITS and not (placed.physical or is_plane)
+        systems = dict.fromkeys((*DISTINCT_UNITS, placed.units)) if is_free else (placed.units,)
+        directions = (1, -1) if name in ("B", "J1", "J2") else (placed.flux_sign,)
+        for sign, units in itertools.product(directions, systems):
+            yield read, replace(placed, flux_sign=sign, units=units)
+
+
+def signs(samples: Samples, conventions: Conventions) -> Iterator[Conventions]:
+    """Yield the signs that leave |φ| as it is, but change its winding or its links."""
+    yield conventions
+    if samples.quantity.is_complex:
+        yield replace(conventions, flux_sign=-conventions.flux_sign)
+    for sign in (1, -1) if samples.links else ():
+        yield replace(conventions, flux_sign=sign, conjugate_links=not conventions.conjugate_links)
+
+
+def lattice_matches(reference: Reference, failed: Measurement, tolerance: Fraction) -> list[Match]:
+    """Return the simplest change that explains a lattice. Its |φ|² says where the sites lie."""
+    samples, asked = failed.samples, failed.conventions
+    moduli_only = replace(samples, quantity=QUANTITIES["phi"], links=())
+    trials = _trials(reference, (moduli_only, {}), asked)
+    places = [t for t in trials if t.conventions.flux_sign == asked.flux_sign]
+    found = []
+    for trial in places:
+        if trial.error > 2 * _best(places) + _NOISE or trial.conventions.endpoint:
+            continue
+        for signed in signs(samples, trial.conventions):
+            error = _confirmed(
+                reference, replace(trial, samples=samples, conventions=signed), failed, tolerance
+            )
+            if error is not None and error <= _PART_OF_RANGE * reference.span("phi2"):
+                found.append((error > tolerance, len(signed.changes(asked)), error, signed))
+    best = sorted(found, key=operator.itemgetter(0, 1, 2))[:1]
+    return [Match(signed.changes(asked), round_up(error)) for *_, error, signed in best]
 
 
 def _is_plain(trial: _Trial, asked: Conventions) -> bool:
-    """Leave out the signs and units of B, which a factor would only cancel."""
+    """Leave out the signs and units of a field, which a factor would only cancel."""
     conventions = trial.conventions
-    has_units = conventions.units != asked.units and not conventions.physical
-    return trial.samples.quantity.name != "B" or not (
+    has_units = conventions.units != asked.units and not (conventions.physical or conventions.box)
+    return trial.samples.quantity.name not in _WITH_UNITS or not (
         has_units or conventions.flux_sign != asked.flux_sign
     )
 
@@ -298,10 +357,13 @@ def _scaled_and_moved(
 
 
 def _is_distinct(trial: _Trial, asked: Conventions) -> bool:
-    """Leave out the placements that differ from another by a shift, as cell centres do."""
-    conventions = trial.conventions
-    centres = asked.cell_centres and not conventions.endpoint and trial.samples.coordinates is None
-    return conventions.cell_centres == centres and conventions.origin == asked.origin
+    return not is_shifted(trial.samples, trial.conventions, asked)
+
+
+def is_shifted(samples: Samples, conventions: Conventions, asked: Conventions) -> bool:
+    """Say whether a placement differs from another only by a shift, as cell centres do."""
+    centres = asked.cell_centres and not conventions.endpoint and samples.coordinates is None
+    return conventions.cell_centres != centres or conventions.origin != asked.origin
 
 
 def _fit_origins(

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from refimpl.compare import placement
+from refimpl.compare import lattices, placement
 from refimpl.compare.conventions import UNSCALED, Conventions
 from refimpl.compare.placement import Reals
 from refimpl.compare.reference import Reference
@@ -50,7 +50,8 @@ class Measurement:
     """`errors` are `values` less `expected`, each uncertain by its `slack`.
 
     The points in `exact` were done again with a proved reference, and the arrays only mirror them.
-    At the points `on_zeros`, Taubes' u was compared as exp(u).
+    At the points `on_zeros`, Taubes' u was compared as exp(u). A site of a lattice shows the worst
+    of its invariants, and `parts` has the largest error of each.
     """
 
     samples: Samples
@@ -64,6 +65,7 @@ class Measurement:
     on_zeros: Mask
     windings: tuple[int, int] | None
     exact: Mapping[Index, Comparison] = field(default_factory=dict)
+    parts: Mapping[str, float] = field(default_factory=dict)
 
     def at(self, index: Index) -> Comparison:
         """Return the comparison at one point."""
@@ -137,6 +139,8 @@ def measure(reference: Reference, samples: Samples, conventions: Conventions) ->
         raise LimitError(
             f"{samples.name} has points past ±{MAX_COORDINATE} periods: move them nearer the cell"
         )
+    if samples.links:
+        return _on_lattice(reference, samples, conventions, u, v)
     drift = _drift(reach, conventions, reference)
     name, given = samples.quantity.name, samples.values
     values = _scaled(given.doubles, conventions)
@@ -148,9 +152,7 @@ def measure(reference: Reference, samples: Samples, conventions: Conventions) ->
         values = values + 1j * _scaled(given.imag.doubles, conventions)
         oriented = expected if conventions.flux_sign > 0 else expected.conj()
         windings = winding(*placement.on_grid(u, v, values, oriented))
-    if name == "B":
-        expected, slack = expected * conventions.field_scale, slack * abs(conventions.field_scale)
-    elif source == "phi":
+    if source == "phi":
         values, expected = abs(values) if name == "phi" else values, abs(expected)
     elif name == "u":
         slack += _logarithmic_slack(reference, (u, v), expected, drift)
@@ -158,12 +160,29 @@ def measure(reference: Reference, samples: Samples, conventions: Conventions) ->
         powers = np.exp(np.minimum(values, math.log(_LARGEST)))
         values = np.where(on_zeros, powers, np.maximum(values, _LOG_OF_ZERO))
         expected[on_zeros], slack[on_zeros] = 0, (1000 * reference.steepness * drift) ** 2
-    roundings = 2 if conventions.scale == UNSCALED else 5
+    factor = conventions.factor(name)
+    expected, slack = expected * float(factor), slack * abs(float(factor))
+    roundings = 2 if conventions.scale == UNSCALED and conventions.vacuum == UNSCALED else 5
     slack += roundings * _ROUNDING * (abs(values) + abs(expected))
     errors = values - expected
     return Measurement(
         samples, conventions, u, v, values, expected, errors, slack, on_zeros, windings
     )
+
+
+def _on_lattice(
+    reference: Reference, samples: Samples, conventions: Conventions, u: Reals, v: Reals
+) -> Measurement:
+    values, expected, slack = np.zeros((3, *samples.values.shape))
+    parts = dict.fromkeys(lattices.PARTS, 0.0)
+    for part in lattices.compared(reference, samples, conventions):
+        errors = abs(part.values - part.expected)
+        parts[part.name] = max(parts[part.name], float(errors.max()))
+        is_worse = errors + part.slack > abs(values - expected) + slack
+        values[is_worse], expected[is_worse] = part.values[is_worse], part.expected[is_worse]
+        slack[is_worse] = part.slack
+    arrays = values, expected, values - expected, slack, np.zeros(values.shape, bool)
+    return Measurement(samples, conventions, u, v, *arrays, None, parts=parts)
 
 
 def _scaled(doubles: Reals, conventions: Conventions) -> Reals:
@@ -174,7 +193,7 @@ def _scaled(doubles: Reals, conventions: Conventions) -> Reals:
 def _drift(reach: float, conventions: Conventions, reference: Reference) -> float:
     """Return how far the rounding of u and v, and of the terms they are sums of, moves a point."""
     terms = reach + 2 * max(abs(float(part)) for part in conventions.origin)
-    if conventions.physical:
+    if conventions.physical or conventions.box:
         (l1, _), (x2, _) = reference.periods
         terms *= 4 * (1 + abs(float(x2 / l1)))
     return _ROUNDING * max(terms, 1)

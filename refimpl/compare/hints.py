@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from refimpl.compare import lattices
 from refimpl.compare.differences import Measurement
 from refimpl.compare.placement import Reals, resolution
 from refimpl.compare.reference import Reference
@@ -22,6 +23,9 @@ _NOISE = 1e-13
 
 def find_hints(reference: Reference, failed: Measurement) -> list[str]:
     """Return the most telling hint, if there is one."""
+    samples = failed.samples
+    if samples.links and (found := list(lattices.hints(reference, samples, failed.conventions))):
+        return found
     hints = (
         hint
         for source in (_rounded_values, _rounded_coordinates, _wrong_offset, _wrong_area)
@@ -38,7 +42,7 @@ def _rounded_values(reference: Reference, failed: Measurement) -> Iterator[str]:
 
 
 def _rounded_coordinates(reference: Reference, failed: Measurement) -> Iterator[str]:
-    if failed.samples.coordinates is None:
+    if failed.samples.coordinates is None or reference.epsilon is None:
         return
     steps = resolution(failed.u, failed.v, failed.samples.size)
     offset = max(map(_distance_from_grid, (failed.u, failed.v), steps))
@@ -80,13 +84,17 @@ def scale_hints(reference: Reference, failed: Measurement, match: Match) -> list
 
 def _wrong_area(reference: Reference, failed: Measurement) -> Iterator[str]:
     """The mean of |φ|² is exactly ε, so an error in the mean points to the area."""
+    if reference.epsilon is None:
+        return
     name = failed.samples.quantity.name
     errors = np.clip(failed.errors, -1e100, 1e100)
     steps = resolution(failed.u, failed.v, errors.size)
     if name not in ("phi2", "B") or math.prod(steps) != errors.size or min(steps) < 8:
         return
     if abs(errors.mean()) > max(abs(errors).max() / 4, _NOISE):
-        excess = errors.mean() * (1 if name == "phi2" else -2 / failed.conventions.field_scale)
+        excess = (
+            errors.mean() * (1 if name == "phi2" else -2) / float(failed.conventions.factor(name))
+        )
         if not 0 < float(reference.epsilon) + excess < 1:
             yield "No solution has the mean of the data: look at their units and normalisation."
             return

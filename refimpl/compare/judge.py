@@ -6,41 +6,66 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from refimpl.compare import observed_order, placement, shown_digits
+from refimpl.compare.box_edges import Regions
 from refimpl.compare.conventions import Conventions
-from refimpl.compare.diagnosis import find_matches
+from refimpl.compare.diagnosis import find_matches, lattice_matches
 from refimpl.compare.differences import Measurement
 from refimpl.compare.file_layout import LayoutError
 from refimpl.compare.hints import find_hints, scale_hints
 from refimpl.compare.reference import Reference
 from refimpl.compare.refinement import DIGITS_OF_A_DOUBLE, settle
-from refimpl.compare.reports import FieldCheck, WorstPoint
+from refimpl.compare.reports import FieldCheck, Match, WorstPoint
 from refimpl.compare.roles import Quantity
 from refimpl.compare.samples import Samples, require_kind
 from refimpl.compare.submission import Reading, Submission
-from refimpl.errors import InputError
+from refimpl.errors import AccuracyError, InputError
 from refimpl.problem import Problem, Real
 from refimpl.problem.value import decimals_within, round_up
 from refimpl.readers import Account
 
+if TYPE_CHECKING:
+    from refimpl.compare.finding.search import Fit
+    from refimpl.compare.unknown_zeros import Search
+
+
+#: Failures below this part of a field's range are not put down to a convention, or to the flux.
+_SLIGHT, _GROSS = 3e-4, 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class _Judged:
+    """One resolution: its report, and what that came from."""
+
+    report: FieldCheck
+    measured: Measurement
+    reference: Reference
+
 
 @dataclass(frozen=True)
 class Judge:
-    """Everything that a verdict depends on, but the data. Each report carries the `notes`."""
+    """Everything that a verdict depends on, but the data. Each report carries the `notes`.
+
+    With no `epsilon`, the problem is in the plane. If it is to `find_zeros`, each resolution's
+    are fitted to the first field that is checked, and serve for any other.
+    """
 
     problem: Problem
-    epsilon: Real
+    epsilon: Real | None
     tolerance: Fraction
     conventions: Conventions
     expected_order: float | None
     diagnose: bool
     progress: bool
     notes: tuple[str, ...] = ()
+    find_zeros: bool = False
+    _fits: dict[int, Fit] = field(default_factory=dict)
 
     @functools.cached_property
     def reference(self) -> Reference:
@@ -53,19 +78,36 @@ class Judge:
         for file in files:
             try:
                 samples = file.samples(quantity)
-                placement.require_applicable(samples, self.conventions)
+                placement.require_applicable(samples, self.conventions, self.epsilon is None)
                 owners[samples] = file
             except LayoutError as doubt:
-                raise InputError(f"{doubt}{self._advice(file.readings(quantity, doubt))}") from None
+                advice = self._advice(functools.partial(file.readings, quantity, doubt))
+                raise InputError(f"{doubt}{advice}") from None
         return self.verdict(list(owners), lambda failed: owners[failed].readings(quantity, failed))
 
-    def _advice(self, readings: Iterator[Reading]) -> str:
-        first = next(readings, None) if self.diagnose else None
+    def _advice(self, readings: Callable[[], Iterator[Reading]]) -> str:
+        first = next(readings(), None) if self.diagnose else None
         if first is None:
             return ""
-        every = itertools.chain([first], readings)
-        matches = find_matches(self.reference, None, every, self.conventions, self.tolerance)
+        matches = []
+        if not self.find_zeros and not first[0].links:
+            matches = find_matches(
+                self.reference, None, readings(), self.conventions, self.tolerance
+            )
+        if not matches and (self.find_zeros or self._may_have_moved):
+            search = self._search(first[0])
+            matches = search.matches(readings(), None, self.tolerance, self.find_zeros)
         return f". It {matches[0]}" if matches else ""
+
+    def _search(self, samples: Samples) -> Search:
+        from refimpl.compare.unknown_zeros import Search  # it loads much of SciPy
+
+        return Search(self.problem, self.epsilon, samples, self.conventions)
+
+    @property
+    def _may_have_moved(self) -> bool:
+        """Whether no zeros were given, and a shift of the origin could not find them all."""
+        return not has_zeros(self.problem) and (self.problem.flux > 1 or self.epsilon is None)
 
     def verdict(
         self,
@@ -73,32 +115,99 @@ class Judge:
         readings: Callable[[Samples], Iterable[Reading]] = lambda _: (),
     ) -> FieldCheck:
         """Check each set of samples. Several make a study of their convergence."""
-        conventions, tolerance = self.conventions, self.tolerance
         for samples in data:
-            placement.require_applicable(samples, conventions)
-            require_kind(samples, float(tolerance) / abs(float(conventions.scale)))
-        reference = self.reference
-        measured = [settle(reference, samples, conventions, tolerance) for samples in data]
-        pairs = [(_report(reference, each, tolerance), each) for each in measured]
-        pairs.sort(key=lambda pair: math.prod(pair[0].resolution))
-        checks = [check for check, _ in pairs]
-        result = checks[0]
-        if len(checks) > 1:
-            result = observed_order.study(checks, max(map(_noise, measured)), self.expected_order)
+            placement.require_applicable(samples, self.conventions, self.epsilon is None)
+            require_kind(samples, float(self.tolerance) / abs(float(self.conventions.scale)))
+        judged = sorted(
+            itertools.starmap(self._judged, enumerate(data)),
+            key=lambda each: math.prod(each.report.density),
+        )
+        finest, result = judged[-1], judged[-1].report
+        if len(judged) > 1:
+            noise = max(_noise(each.measured) for each in judged)
+            checks = [each.report for each in judged]
+            result = observed_order.study(checks, noise, self.expected_order)
         result = replace(result, notes=self.notes + result.notes)
         if result.passed or not self.diagnose:
             return result
-        finest = pairs[-1][1]
-        matches = find_matches(reference, finest, readings(finest.samples), conventions, tolerance)
-        hints = (
-            scale_hints(reference, finest, matches[0]) if matches else find_hints(reference, finest)
-        )
+        layouts = functools.partial(readings, finest.measured.samples)
+        matches, hints = self._diagnosis(finest.reference, finest.measured, layouts)
         return replace(result, matches=tuple(matches), notes=(*result.notes, *hints))
+
+    def _judged(self, place: int, samples: Samples) -> _Judged:
+        if not self.find_zeros:
+            measured = settle(self.reference, samples, self.conventions, self.tolerance)
+            report = _report(self.reference, measured, self.tolerance)
+            return _Judged(report, measured, self.reference)
+        search = self._search(samples)
+        is_first = place not in self._fits
+        fit = self._fits[place] = search.fit(self.tolerance) if is_first else self._fits[place]
+        problem = search.problem_at(fit.zeros)
+        reference = Reference(problem, self.epsilon, self.tolerance, progress=self.progress)
+        measured = settle(reference, samples, self.conventions, self.tolerance)
+        report = _report(reference, measured, self.tolerance)
+        zeros = tuple((float(u), float(v)) for u, v in fit.zeros)
+        notes = ["The zeros were fitted to the data, so an error in their places cannot show."]
+        if hidden := search.hidden(fit.zeros, measured.ceiling):
+            notes.append(
+                f"The data do not show {hidden} of the {problem.flux} zeros, which the fit put far "
+                "from every point. They have fewer vortices, or cover too little."
+            )
+        elif (
+            is_first
+            and not report.passed
+            and fit.is_exact
+            and not measured.winds_wrongly
+            and search.is_rounding(measured)
+        ):
+            raise AccuracyError(
+                f"the zeros are fitted in double precision, and came within "
+                f"{shown_digits.short(measured.max_error)} of {samples.name}: give a tolerance "
+                f"above that, or give the zeros, which are near {list(zeros)}"
+            )
+        passed = report.passed and not hidden
+        report = replace(report, passed=passed, zeros=zeros, notes=(*notes, *report.notes))
+        return _Judged(report, measured, reference)
+
+    def _diagnosis(
+        self, reference: Reference, failed: Measurement, layouts: Callable[[], Iterable[Reading]]
+    ) -> tuple[list[Match], list[str]]:
+        """Return the options that would explain a failure, and any other explanation."""
+        tolerance, samples = self.tolerance, failed.samples
+        misfit = float(failed.max_error) / max(float(np.ptp(failed.expected)), 1e-300)
+        if samples.links:
+            matches = lattice_matches(reference, failed, tolerance)
+        else:
+            matches = find_matches(reference, failed, layouts(), self.conventions, tolerance)
+        if self.find_zeros:  # the zeros belong to this reading, so only a close match means much
+            matches = [match for match in matches if match.max_error <= tolerance]
+        is_open = not has_zeros(self.problem) or self.find_zeros
+        if is_open and not any(match.max_error <= tolerance for match in matches):
+            search, found = self._search(samples), []
+            if misfit > _SLIGHT if self.find_zeros else self._may_have_moved or samples.links:
+                readings = itertools.chain([(samples, {})], layouts())
+                found = search.matches(readings, failed, tolerance, self.find_zeros)
+            if found and all(2 * found[0].max_error < match.max_error for match in matches):
+                matches = found
+            is_unexplained = not matches or "scale" in matches[0].keywords
+            if is_unexplained and misfit > _GROSS and (note := search.other_flux()):
+                return [], [note]
+        if matches:
+            return matches, scale_hints(reference, failed, matches[0])
+        hints = find_hints(reference, failed)
+        if self.epsilon is None and failed.max_error > tolerance:
+            hints.insert(0, Regions.of(reference, failed).verdict(float(tolerance)))
+        return [], hints
+
+
+def has_zeros(problem: Problem) -> bool:
+    """Say whether a problem places its zeros, and does not leave them where they are by default."""
+    return problem.zeros != Problem(problem.flux).zeros
 
 
 def _account(samples: Samples, conventions: Conventions) -> Account:
     """Say which axis is which, now that the conventions are known."""
-    names = "xy" if conventions.physical else "uv"
+    names = "xy" if conventions.physical or conventions.box else "uv"
     order = -1 if placement.is_transposed(samples, conventions) else 1
     axes = (f"{name} from {axis}" for name, axis in zip(names, samples.axes[::order], strict=True))
     return replace(samples.account, axes=(*axes, *samples.account.axes))
@@ -121,6 +230,10 @@ def _report(reference: Reference, measured: Measurement, tolerance: Fraction) ->
     known = max(1, decimals_within(slack))
     errors = measured.errors.view()
     errors.flags.writeable = False
+    count, parts = placement.resolution, measured.parts
+    if reference.epsilon is None:
+        count, regions = placement.steps_across, Regions.of(reference, measured)
+        parts = {"edge": regions.edge} | ({} if regions.cores is None else {"cores": regions.cores})
     return FieldCheck(
         passed=met == samples.size and not measured.winds_wrongly,
         source=samples.name,
@@ -139,7 +252,12 @@ def _report(reference: Reference, measured: Measurement, tolerance: Fraction) ->
         epsilon=reference.epsilon,
         points=samples.size,
         missed=missed,
-        resolution=placement.resolution(measured.u, measured.v, samples.size),
+        resolution=count(measured.u, measured.v, samples.size),
+        zeros=None,
+        parts={
+            name: shown_digits.supported(Fraction(error), measured.max_slack)
+            for name, error in parts.items()
+        },
         worst=WorstPoint(
             float(u[index]),
             float(v[index]),

@@ -44,7 +44,10 @@ def study(checks: Sequence[FieldCheck], noise: Fraction, expected: float | None)
 
 
 def _order(coarse: FieldCheck, fine: FieldCheck, error: str, noise: Fraction) -> float | None:
-    if math.prod(coarse.resolution) == math.prod(fine.resolution):
+    pairs = zip(coarse.density, fine.density, strict=True)
+    # A period that was not refined has no part in the change of the error.
+    ratios = [b / a for a, b in pairs if not math.isclose(a, b, rel_tol=1e-6)]
+    if math.isclose(math.prod(ratios), 1, rel_tol=1e-6):
         raise InputError(
             f"{coarse.source} and {fine.source} have the same resolution, so they show no order "
             "of convergence: check them one at a time"
@@ -52,6 +55,4 @@ def _order(coarse: FieldCheck, fine: FieldCheck, error: str, noise: Fraction) ->
     errors = [Fraction(getattr(check, error)) for check in (coarse, fine)]
     if min(errors) <= 10 * noise:
         return None
-    # A period that was not refined has no part in the change of the error.
-    ratios = [b / a for a, b in zip(coarse.resolution, fine.resolution, strict=True) if a != b]
     return round(log10(errors[0] / errors[1]) * len(ratios) / math.log10(math.prod(ratios)), 3)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from refimpl.compare.conventions import UNITS, Conventions
+from refimpl.compare.conventions import Conventions
 from refimpl.compare.file_layout import LayoutError
 from refimpl.compare.samples import Samples
 from refimpl.errors import InputError
@@ -23,8 +23,18 @@ Periods = tuple[Pair, Pair]
 _SAME_LINE = 1e-9
 
 
-def require_applicable(samples: Samples, conventions: Conventions) -> None:
+def require_applicable(samples: Samples, conventions: Conventions, is_plane: bool) -> None:
     """Refuse a convention that would otherwise have to be ignored."""
+    if conventions.conjugate_links and not samples.links:
+        raise InputError("only --field lattice has links: leave out --conjugate-links")
+    if samples.coordinates is not None and conventions.box:
+        raise InputError(f"{samples.name} lists its own coordinates: leave out --box")
+    if samples.coordinates is None and is_plane and not conventions.box:
+        raise LayoutError(
+            f"{samples.name} is a matrix, with no x and y: say what it covers, with --box L for a "
+            "side L about the origin, or with --box X0,X1,Y0,Y1",
+            samples.doubts(),
+        )
     if samples.coordinates is None and conventions.physical:
         raise LayoutError(
             f"{samples.name} is a matrix, with no x and y: leave out --physical, or give "
@@ -79,11 +89,12 @@ def exact_point(
 def _on_torus(
     u: Any, v: Any, conventions: Conventions, periods: Periods, cast: Callable[[Real], Any]
 ) -> tuple[Any, Any]:
-    if conventions.physical:
-        (l1, _), (x2, y2) = periods
-        length = Real(UNITS[conventions.units].length_squared).sqrt()
+    if box := conventions.box:
+        u, v = (cast(box.corner[i]) + x * cast(box.sides[i]) for i, x in enumerate((u, v)))
+    if conventions.physical or box:
+        ((l1, _), (x2, y2)), length = periods, conventions.length
         v = v * cast(length / y2)
-        u = u * cast(length / l1) - v * cast(x2 / l1)
+        u = u * cast(length / l1) - (v * cast(x2 / l1) if x2 != 0 else 0)
     return u + cast(conventions.origin[0]), v + cast(conventions.origin[1])
 
 
@@ -94,6 +105,13 @@ def resolution(u: Reals, v: Reals, count: int) -> tuple[int, int]:
         int(np.count_nonzero(np.diff(line, append=line[0] + 1) > _SAME_LINE)) for line in lines
     )
     return (first, second) if first * second <= count else (round(math.sqrt(count)),) * 2
+
+
+def steps_across(u: Reals, v: Reals, count: int) -> tuple[int, int]:
+    """Return the steps across a grid in the plane, or across a square grid of as many points."""
+    first, second = (int((np.diff(np.unique(axis)) > _SAME_LINE).sum()) for axis in (u, v))
+    is_grid = (first + 1) * (second + 1) <= count
+    return (first, second) if is_grid else (round(math.sqrt(count)) - 1,) * 2
 
 
 def on_grid(u: Reals, v: Reals, *arrays: NDArray[Any]) -> list[NDArray[Any]]:

@@ -6,6 +6,7 @@ reference's error, or is computed again with every digit of the data and a prove
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -15,13 +16,14 @@ from flint import acb, arb
 from numpy.typing import NDArray
 
 from refimpl.compare import placement, shown_digits
-from refimpl.compare.conventions import UNITS, Conventions
+from refimpl.compare.conventions import Conventions
 from refimpl.compare.differences import Comparison, Index, Measurement, measure
 from refimpl.compare.reference import Reference
 from refimpl.compare.samples import Samples
 from refimpl.errors import AccuracyError
 from refimpl.precision import bits_for, to_ball, to_fraction, working_precision
 from refimpl.problem import Value
+from refimpl.problem.value import decimals_within
 
 #: The most points that are computed in high precision when the verdict depends on them.
 MAX_EXACT_POINTS = 300_000
@@ -45,12 +47,23 @@ def settle(
         measured = measure(reference, samples, conventions)
     met, missed = measured.verdicts(tolerance)
     doubtful = np.flatnonzero(~(met | missed))
-    if measured.is_resolved and not doubtful.size:
+    is_spared = reference.is_frugal or bool(samples.links)
+    if ((measured.is_resolved or is_spared) and not doubtful.size) or (is_spared and missed.any()):
         return measured
+    if samples.links:
+        enough = shown_digits.short(measured.ceiling * 11 / 10)
+        raise AccuracyError(
+            f"a lattice is compared in double precision, which cannot decide on {samples.name}: "
+            f"give a tolerance above {enough}"
+        )
     given = samples.values.digits()
-    digits = shown_digits.reference_digits(tolerance, given) + _GUARD_DIGITS
+    digits = shown_digits.reference_digits(tolerance, given)
+    if reference.is_frugal:
+        digits = decimals_within(tolerance)
+    factor = abs(float(conventions.factor(samples.quantity.name)))
+    digits += _GUARD_DIGITS + max(0, round(math.log10(factor)) - 1)
     spared = _SPARED_FOR_LONG_NUMBERS if given > DIGITS_OF_A_DOUBLE else _SPARED_FOR_DOUBLES
-    if not measured.is_resolved and samples.size <= spared:
+    if not (measured.is_resolved or reference.is_frugal) and samples.size <= spared:
         return _refined(reference, measured, np.arange(samples.size), digits)
     if doubtful.size > spared and not missed.any():  # one point that fails would settle it
         likeliest = doubtful[np.argsort(abs(measured.errors.flat[doubtful]))[-_FIRST_BATCH:]]
@@ -114,7 +127,4 @@ def _expected(measured: Measurement, truth: Value) -> arb:
     if truth.im is not None:
         centre = abs(acb(centre, to_ball(Fraction(truth.im))))
     ball: arb = centre + arb(0, to_ball(Fraction(truth.radius)).upper())
-    if measured.samples.quantity.name != "B":
-        return ball
-    conventions = measured.conventions
-    return ball * conventions.flux_sign * arb(UNITS[conventions.units].field_squared).sqrt()
+    return ball * measured.conventions.factor(measured.samples.quantity.name).ball()

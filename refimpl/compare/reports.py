@@ -18,6 +18,8 @@ from refimpl.compare.shown_digits import short
 from refimpl.fields.outline import cell_of
 from refimpl.files import PathLike
 from refimpl.optional import optional_library
+from refimpl.plane_fields.box import Box
+from refimpl.plane_fields.embedding import plane_offsets
 from refimpl.problem import Bound, Problem, Real
 from refimpl.problem.frames import data_frame
 from refimpl.problem.value import error_text
@@ -54,7 +56,7 @@ class WorstPoint:
     Attributes
     ----------
     u, v : float
-        Its place on the torus, in fractions of the periods.
+        Its place on the torus, in fractions of the periods. In the plane, its x and y.
     place : str
         Its line in the file, or its index in the array.
     value, reference : Decimal
@@ -164,39 +166,72 @@ class FieldCheck(Check):
     ----------
     field : str
         Which field was compared.
-    epsilon : Real
-        The size of the torus.
+    epsilon : Real or None
+        The size of the torus. In the plane it is None, and u and v are x and y.
     points, missed : int
         How many points there are, and how many miss the tolerance.
     resolution : tuple of int
-        The steps along each period.
+        The steps along each period, or across the data in the plane.
     worst : WorstPoint
         The point of the largest error.
+    zeros : tuple of pairs of float, or None
+        The fitted zeros, if they were to be found: each (u, v), or (x, y) in the plane.
+    parts : mapping of str to Decimal
+        The largest error of each invariant of a lattice, or those on the "edge" of a box in the
+        plane and in the "cores".
     u, v, errors : ndarray
         The points, and the data less the reference there, in the shape of the data.
     """
 
     field: str
-    epsilon: Real
+    epsilon: Real | None
     points: int
     missed: int
     resolution: tuple[int, int]
     worst: WorstPoint
+    zeros: tuple[tuple[float, float], ...] | None
+    parts: Mapping[str, Decimal]
     u: NDArray[np.float64] = dataclasses.field(metadata=_NOT_IN_JSON)
     v: NDArray[np.float64] = dataclasses.field(metadata=_NOT_IN_JSON)
     errors: NDArray[np.float64] = dataclasses.field(metadata=_NOT_IN_JSON)
+
+    @property
+    def coordinates(self) -> tuple[str, str]:
+        """What `u` and `v` are called: x and y in the plane."""
+        return ("x", "y") if self.epsilon is None else ("u", "v")
+
+    @property
+    def density(self) -> tuple[float, float]:
+        """The steps for each period, or for each unit of length in the plane."""
+        first, second = (
+            steps if self.epsilon is not None else (steps or 1) / (float(np.ptp(axis)) or 1)
+            for steps, axis in zip(self.resolution, (self.u, self.v), strict=True)
+        )
+        return first, second
 
     def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draw the error map, and return the Matplotlib axes."""
         from refimpl.drawing.cell import draw_errors
 
-        cell, worst = cell_of(self.problem, self.epsilon), (self.worst.u, self.worst.v)
-        return draw_errors(cell, self.field, self.u, self.v, self.errors, worst, ax, **style)
+        u, v, worst = self.u, self.v, (self.worst.u, self.worst.v)
+        if self.epsilon is not None:
+            cell = cell_of(self.problem, self.epsilon)
+        else:
+            x, y, width, height = u.min(), v.min(), np.ptp(u) or 1, np.ptp(v) or 1
+            cell = Box.of([x, x + width, y, y + height]).outline(plane_offsets(self.problem))
+            u, v, worst = (
+                (u - x) / width,
+                (v - y) / height,
+                ((worst[0] - x) / width, (worst[1] - y) / height),
+            )
+        return draw_errors(cell, self.field, u, v, self.errors, worst, ax, **style)
 
     def to_pandas(self, *, exact: bool = False) -> Any:
         """Return a pandas frame with u, v and the error at each point, which are doubles anyway."""
         pandas = optional_library("pandas", "to_pandas")
-        columns = {"u": self.u, "v": self.v, "error": self.errors}
+        columns = dict(
+            zip((*self.coordinates, "error"), (self.u, self.v, self.errors), strict=True)
+        )
         return pandas.DataFrame({name: array.ravel() for name, array in columns.items()})
 
     def save_error_map(self, path: PathLike) -> None:
@@ -204,7 +239,7 @@ class FieldCheck(Check):
         save_rows(path, self._error_rows())
 
     def _error_rows(self) -> Iterator[tuple[Any, ...]]:
-        yield "u", "v", "error"
+        yield *self.coordinates, "error"
         yield from zip(*(map(float, a.flat) for a in (self.u, self.v, self.errors)), strict=True)
 
     def __str__(self) -> str:
@@ -273,6 +308,23 @@ class SeriesCheck(Check):
         return wording.series_report(self)
 
 
+@dataclass(frozen=True, repr=False, eq=False)
+class EnergyCheck(Check):
+    """The check of a total energy.
+
+    Attributes
+    ----------
+    value, reference : Decimal
+        The data's number, and πq in the same units.
+    """
+
+    value: Decimal
+    reference: Decimal
+
+    def __str__(self) -> str:
+        return wording.energy_report(self)
+
+
 def _as_json(item: Any) -> Any:
     if isinstance(item, Problem):
         return item.to_dict()
@@ -282,8 +334,12 @@ def _as_json(item: Any) -> Any:
         return error_text(item)
     if isinstance(item, tuple):
         return [_as_json(member) for member in item]
+    if isinstance(item, Mapping):
+        return {name: _as_json(member) for name, member in item.items()}
     if not dataclasses.is_dataclass(item):
         return item
     names = [field.name for field in dataclasses.fields(item) if field.metadata.get("json", True)]
     data = {name: _as_json(getattr(item, name)) for name in names}
+    if isinstance(item, FieldCheck) and item.epsilon is None:
+        data["worst"] |= {"x": item.worst.u, "y": item.worst.v}
     return data | ({"message": str(item)} if isinstance(item, Match) else {})

@@ -20,10 +20,21 @@ class Quantity:
     is_complex: bool = False
 
 
+#: A file's names choose one of these only if it names no other field.
+DERIVED = ("J1", "J2", "energy_density")
+#: The fields that do not give |φ|² point by point.
+OWN_BASE = ("h", *DERIVED)
+_CHECKED = ("B", "phi2", "absphi", "phi", "h", "log_phi2", *DERIVED)
+
 QUANTITIES = {
     field.key: Quantity(field.key, field.symbol, field.names, is_complex=field.name == "phi")
-    for field in map(FIELD_NAMES.__getitem__, ("B", "phi2", "absphi", "phi", "h", "log_phi2"))
+    for field in map(FIELD_NAMES.__getitem__, _CHECKED)
 }
+LATTICE = Quantity("lattice", "φ and the links", QUANTITIES["phi"].names, is_complex=True)
+LINKS = tuple(
+    Quantity(f"U{i}", f"U{i}", (f"U{i}", f"U{axis}", f"link{i}", f"link {axis}"), is_complex=True)
+    for i, axis in ((1, "x"), (2, "y"))
+)
 
 NAMES_OF_FIELDS = tuple(name for quantity in QUANTITIES.values() for name in quantity.names)
 
@@ -65,9 +76,14 @@ _DIRECTIONS = {"x": 0, "u": 0, "i": 0, "x1": 0.5, "lon": 0, "x0": 0, "n1": 0}
 _DIRECTIONS |= {"y": 1, "v": 1, "j": 1, "x2": 1, "lat": 1, "n2": 1, "z": 2, "x3": 2}
 
 
-def quantity_named(name: object) -> Quantity:
-    """Return the field with this name or alias."""
-    return QUANTITIES[field_named(name, among=[q.names[0] for q in QUANTITIES.values()]).key]
+def quantities_named(name: object) -> list[Quantity]:
+    """Return the field with this name or alias, or both components of the current."""
+    if str(name).lower() in ("current", "j"):
+        return [QUANTITIES["J1"], QUANTITIES["J2"]]
+    if str(name).lower() == LATTICE.name:
+        return [LATTICE]
+    among = (*_CHECKED, "current", LATTICE.name, "total_energy", "series")
+    return [QUANTITIES[field_named(name, among).key]]
 
 
 def is_named(label: str, *names: str) -> bool:

@@ -22,7 +22,7 @@ class Samples:
     `axes` names the two indices or coordinates. A matrix is `transposed` if its file says so, and
     its indices count from `start`. `physical` is None, or the value of that convention on which
     this reading depends. `stray` is the largest imaginary part that came with a real field.
-    `doubts` yields the other layouts that the data could have.
+    `doubts` yields the other layouts that the data could have. A lattice's φ has its two `links`.
     """
 
     name: str
@@ -38,6 +38,7 @@ class Samples:
     place: Callable[[Index], str] = index_place
     notes: tuple[str, ...] = ()
     doubts: Callable[[], Iterable[Keywords]] = tuple
+    links: tuple[Samples, ...] = ()
 
     @property
     def size(self) -> int:

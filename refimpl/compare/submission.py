@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from refimpl.compare import choice, coefficient_tables, headings, roles
-from refimpl.compare.conventions import UNITS, Conventions
-from refimpl.compare.file_layout import FileLayout, Keywords, LayoutError
+from refimpl.compare.conventions import Conventions
+from refimpl.compare.file_layout import Keywords, FileLayout, LayoutError
 from refimpl.compare.placement import Periods
 from refimpl.compare.positions import find_samples
 from refimpl.compare.roles import Quantity
@@ -39,6 +39,7 @@ _KNOWN_NAMES = (
 
 #: Samples, and the keywords that the user would have to add to get them.
 Reading = tuple[Samples, Keywords]
+Stated = tuple[Problem, Real | None]
 
 
 def resolutions(data: Any) -> list[Any]:
@@ -61,18 +62,22 @@ def contents_of(item: Any, name: str) -> Contents:
     )
 
 
-def stated_problem(contents: Contents) -> tuple[Problem, Real] | None:
-    """Return the problem and the ε that one of our own exports states."""
+def stated_problem(contents: Contents) -> Stated | None:
+    """Return the problem and the ε that one of our own exports states. The plane has no ε."""
     places = (contents.attributes, *(array.attributes for array in contents.arrays))
     text = next((place["problem"] for place in places if "problem" in place), None)
     try:
         stated = json.loads(text) if isinstance(text, str) else None
     except (ValueError, RecursionError):
         return None
-    if not isinstance(stated, dict) or not {"flux", "epsilon"} <= set(stated):
+    if (
+        not isinstance(stated, dict)
+        or "flux" not in stated
+        or not {"epsilon", "plane"} & set(stated)
+    ):
         return None
     try:
-        epsilon = Real(stated.pop("epsilon"))
+        epsilon = None if stated.pop("plane", False) else Real(stated.pop("epsilon", None))
         return Problem(**stated), epsilon
     except (TypeError, InputError) as error:
         raise InputError(f"{contents.name} states no valid problem ({error}): give one") from None
@@ -94,6 +99,8 @@ class Submission:
 
     def samples(self, quantity: Quantity, keywords: Keywords | None = None) -> Samples:
         """Return a field under the declared layout, or with further `keywords`."""
+        if quantity == roles.LATTICE:
+            return self._lattice(keywords or {})
         layout, conventions = self.layout.updated(keywords or {}), self.conventions
         if keywords and "physical" in keywords:
             grid: Keywords = {"endpoint": False, "cell_centres": False}
@@ -110,6 +117,29 @@ class Submission:
             ]
             layout = replace(layout, variable=parts[0] if len(parts) == 1 else None)
         return with_second_file(real, find_samples(second, quantity, layout, conventions))
+
+    def _lattice(self, keywords: Keywords) -> Samples:
+        """Return φ with its links. `variable` may name the three arrays."""
+        names = [None] * 3 if self.layout.variable is None else self.layout.variable.split(",")
+        if len(names) != 3 or self.imaginary is not None or "variable" in keywords:
+            raise InputError(
+                "a lattice is three complex arrays in one file: name them phi, U1 and U2, or "
+                "give their names as --variable A,B,C"
+            )
+        parts = []
+        for quantity, name in zip((roles.QUANTITIES["phi"], *roles.LINKS), names, strict=True):
+            if name is None and not choice.is_held(self.contents, self.layout, quantity):
+                raise InputError(
+                    f"{self.contents.name} has no {quantity.name} (it has "
+                    f"{self.contents.listing()}): a lattice needs phi, U1 and U2, or their names "
+                    "as --variable A,B,C"
+                )
+            parts.append(self.samples(quantity, keywords | {"variable": name}))
+        phi, *links = parts
+        used = tuple(dict.fromkeys(name for part in parts for name in part.account.used))
+        ignored = tuple(name for name in phi.account.ignored if name not in used)
+        account = replace(phi.account, used=used, ignored=ignored)
+        return replace(phi, quantity=roles.LATTICE, account=account, links=tuple(links))
 
     def readings(self, quantity: Quantity, start: Samples | LayoutError) -> Iterator[Reading]:
         """Yield the other layouts that the file could have, those with fewer keywords first."""
@@ -168,7 +198,7 @@ def of_function(
         require_points("the grid", rows * columns)
         points = np.meshgrid(np.arange(rows) / rows, np.arange(columns) / columns, indexing="ij")
         if conventions.physical:
-            unit = UNITS[conventions.units].length_squared ** 0.5
+            unit = float(conventions.length)
             points = np.einsum("pa,pij->aij", np.array(periods, dtype=float) / unit, points)
         points = points[::-1] if conventions.transposed else points
     first, second = np.broadcast_arrays(*(np.atleast_1d(a.doubles) for a in read_points(points)))

@@ -6,13 +6,16 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from refimpl.compare.conventions import in_words
-from refimpl.compare.roles import QUANTITIES
+from refimpl.compare.lattices import PARTS
+from refimpl.compare.roles import LATTICE, QUANTITIES
 from refimpl.compare.shown_digits import short
 from refimpl.display import aligned
+from refimpl.plane_fields.box import described
+from refimpl.plane_fields.embedding import plane_offsets
 from refimpl.problem.value import decimal_text
 
 if TYPE_CHECKING:
-    from refimpl.compare.reports import Check, FieldCheck, ResolutionStudy, SeriesCheck
+    from refimpl.compare.reports import Check, EnergyCheck, FieldCheck, ResolutionStudy, SeriesCheck
 
 
 def field_report(result: FieldCheck) -> str:
@@ -54,19 +57,45 @@ def series_report(result: SeriesCheck) -> str:
 
 
 def _field_lines(result: FieldCheck) -> list[str]:
-    worst = result.worst
+    worst, (first, second) = result.worst, result.coordinates
+    problem, option = f"{result.problem}, ε = {result.epsilon}", "--zero"
+    if result.epsilon is None:
+        problem, option = described(plane_offsets(result.problem)), "--offset"
+    symbol = QUANTITIES.get(result.field, LATTICE).symbol
+    labels = PARTS | {"edge": "on the edge", "cores": "in the cores"}
+    parts = [(f"  {labels[name]}", short(error)) for name, error in result.parts.items()]
+    fitted = " ".join(f"{option} {_plain(a)},{_plain(b)}" for a, b in result.zeros or ())
     return _summary(
         result,
-        f"{QUANTITIES[result.field].symbol} at {' × '.join(map(str, result.errors.shape))} points",
-        f"{result.problem}, ε = {result.epsilon}",
+        f"{symbol} at {' × '.join(map(str, result.errors.shape))} points",
+        problem,
         f"{result.missed} of {result.points} points",
-        ("worst point", f"u = {worst.u:.10g}, v = {worst.v:.10g} ({worst.place})"),
+        ("worst point", f"{first} = {worst.u:.10g}, {second} = {worst.v:.10g} ({worst.place})"),
         ("", f"{decimal_text(worst.value)} against {decimal_text(worst.reference)}"),
+        *[("fitted zeros", fitted)] * bool(fitted),
+        parts=parts,
     )
 
 
+def _plain(number: float) -> str:
+    return repr(number).removesuffix(".0")
+
+
+def energy_report(result: EnergyCheck) -> str:
+    """Report on a total energy."""
+    values = "value", f"{decimal_text(result.value)} against {decimal_text(result.reference)}"
+    missed = "0 " if result.passed else "the one value"
+    lines = _summary(result, "the total energy", f"flux {result.problem.flux}", missed, values)
+    return "\n".join([*lines, *_advice(result)])
+
+
 def _summary(
-    result: Check, what: str, problem: str, missed: str, *worst: tuple[str, str]
+    result: Check,
+    what: str,
+    problem: str,
+    missed: str,
+    *worst: tuple[str, str],
+    parts: Sequence[tuple[str, str]] = (),
 ) -> list[str]:
     met = "met" if missed.startswith("0 ") else f"missed at {missed}"
     rows = [
@@ -75,6 +104,7 @@ def _summary(
         *([("conventions", in_words(dict(result.conventions)))] if result.conventions else []),
         ("tolerance", f"{format(result.tolerance, 'e')}, {met}"),
         ("max error", short(result.max_error)),
+        *parts,
         ("RMS error", short(result.rms_error)),
         *worst,
         ("correct digits", f"{result.correct_digits} after the point"),

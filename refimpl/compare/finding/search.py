@@ -19,12 +19,10 @@ from refimpl.linearised.sampled import Array, SampledTorus
 from refimpl.plane_fields.embedding import embed, margin_for
 from refimpl.problem import Pair, Problem, Real
 
-#: The fit cannot be relied on to come closer than this, however exact the data.
-FINEST_FIT = 1e-12
-
 _SCOUTING_DIGITS = 4
 _PICTURE_DIGITS = 8
 _DIGITS = (8, 14)
+_ROUNDING = 1e-13
 _POINTS = 3000
 _MOST_STARTS = 16
 #: The starts that are tried, times the zeros and the points of the grid, stay below this.
@@ -38,6 +36,11 @@ class Fit:
 
     zeros: tuple[Pair, ...]
     error: float
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the fit's own rounding could be all that is left."""
+        return self.error < _ROUNDING
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,7 +201,9 @@ def _written(frame: Frame, trial: Trial) -> tuple[Pair, ...]:
 
     given = frame.given(next(filter(fits, _merged(torus, found)), found))
     decimals = next((n for n in range(3, 16) if fits(frame.placed(np.round(given, n)))), 16)
-    pairs = [[round(Fraction(part), decimals) for part in (z.real, z.imag)] for z in given]
+    pairs = [
+        [Fraction(repr(round(float(part), decimals))) for part in (z.real, z.imag)] for z in given
+    ]
     if frame.sides is None:
         pairs = [[u % 1, v % 1] for u, v in pairs]
     return tuple((Real(first), Real(second)) for first, second in sorted(pairs))
