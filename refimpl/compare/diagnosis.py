@@ -19,8 +19,8 @@ import numpy as np
 
 from refimpl.compare import fitting, placement
 from refimpl.compare.conventions import CENTRE, DISTINCT_UNITS, NO_SHIFT, Conventions
-from refimpl.compare.file_layout import Keywords
 from refimpl.compare.differences import Measurement, measure
+from refimpl.compare.file_layout import Keywords
 from refimpl.compare.placement import Reals
 from refimpl.compare.reference import Reference
 from refimpl.compare.reports import Match

@@ -14,12 +14,12 @@ from refimpl.compare import choice, coefficient_tables, headings, roles, submiss
 from refimpl.compare.coefficients import check_coefficients
 from refimpl.compare.conventions import Conventions
 from refimpl.compare.file_layout import FileLayout
+from refimpl.compare.judge import Judge, has_zeros
 from refimpl.compare.reference import periods_of
 from refimpl.compare.reports import Check
 from refimpl.compare.samples import at_points
 from refimpl.compare.submission import Stated, Submission
 from refimpl.compare.total_energy import TOTAL_ENERGY, check_energy
-from refimpl.compare.judge import Judge, has_zeros
 from refimpl.errors import InputError
 from refimpl.plane_fields.box import Box
 from refimpl.plane_fields.embedding import plane_offsets

@@ -16,6 +16,8 @@ from refimpl.compare.reports import Match
 from refimpl.compare.shown_digits import short
 from refimpl.problem import Real
 
+NO_HINT = "None of the other conventions would match."
+
 _FEWEST_POINTS = 12
 _IMPROVEMENT = 30
 _NOISE = 1e-13
@@ -31,7 +33,7 @@ def find_hints(reference: Reference, failed: Measurement) -> list[str]:
         for source in (_rounded_values, _rounded_coordinates, _wrong_offset, _wrong_area)
         for hint in source(reference, failed)
     )
-    return [next(hints, "None of the other conventions would match.")]
+    return [next(hints, NO_HINT)]
 
 
 def _rounded_values(reference: Reference, failed: Measurement) -> Iterator[str]:
@@ -64,7 +66,7 @@ def _wrong_offset(reference: Reference, failed: Measurement) -> Iterator[str]:
     errors = np.clip(failed.errors.ravel(), -1e100, 1e100)
     goal = min(abs(errors).max(), np.ptp(failed.expected)) / _IMPROVEMENT
     left = abs(errors - errors.mean()).max()
-    if errors.size >= _FEWEST_POINTS and max(left, _NOISE) <= goal:
+    if errors.size >= _FEWEST_POINTS and max(left, _NOISE) <= goal and failed.max_error < 1e100:
         error = short(max(left, failed.slack.max()))
         yield f"It would match to {error} after adding {-errors.mean():.4g}."
 

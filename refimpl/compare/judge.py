@@ -18,7 +18,7 @@ from refimpl.compare.conventions import Conventions
 from refimpl.compare.diagnosis import find_matches, lattice_matches
 from refimpl.compare.differences import Measurement
 from refimpl.compare.file_layout import LayoutError
-from refimpl.compare.hints import find_hints, scale_hints
+from refimpl.compare.hints import NO_HINT, find_hints, scale_hints
 from refimpl.compare.reference import Reference
 from refimpl.compare.refinement import DIGITS_OF_A_DOUBLE, settle
 from refimpl.compare.reports import FieldCheck, Match, WorstPoint
@@ -148,10 +148,10 @@ class Judge:
         report = _report(reference, measured, self.tolerance)
         zeros = tuple((float(u), float(v)) for u, v in fit.zeros)
         notes = ["The zeros were fitted to the data, so an error in their places cannot show."]
-        if hidden := search.hidden(fit.zeros, measured.ceiling):
+        if hidden := fit.hidden:
             notes.append(
-                f"The data do not show {hidden} of the {problem.flux} zeros, which the fit put far "
-                "from every point. They have fewer vortices, or cover too little."
+                f"The data do not show {hidden} of the {problem.flux} zeros, which the fit moved "
+                "away. They have fewer vortices, or cover too little."
             )
         elif (
             is_first
@@ -180,7 +180,8 @@ class Judge:
         else:
             matches = find_matches(reference, failed, layouts(), self.conventions, tolerance)
         if self.find_zeros:  # the zeros belong to this reading, so only a close match means much
-            matches = [match for match in matches if match.max_error <= tolerance]
+            is_seen = not any(fit.hidden for fit in self._fits.values())
+            matches = [match for match in matches if is_seen and match.max_error <= tolerance]
         is_open = not has_zeros(self.problem) or self.find_zeros
         if is_open and not any(match.max_error <= tolerance for match in matches):
             search, found = self._search(samples), []
@@ -196,7 +197,13 @@ class Judge:
             return matches, scale_hints(reference, failed, matches[0])
         hints = find_hints(reference, failed)
         if self.epsilon is None and failed.max_error > tolerance:
-            hints.insert(0, Regions.of(reference, failed).verdict(float(tolerance)))
+            where = Regions.of(reference, failed).verdict(float(tolerance))
+            hints = [where, *(hint for hint in hints if hint != NO_HINT)]
+        elif self.find_zeros and hints == [NO_HINT] and failed.max_error > tolerance:
+            hints = [
+                "No solution of this flux and area fits the data. If a finer grid does not cure "
+                "that, look at the coupling, the area, and whether the run has converged."
+            ]
         return [], hints
 
 

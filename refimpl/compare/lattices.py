@@ -29,8 +29,8 @@ Sites = tuple[NDArray[np.intp], NDArray[np.intp]]
 PARTS = {
     "phi2": "|φ|²",
     "B": "flux/area",
-    "current": "Im(φ̄Uφ)/length",
-    "overlap": "Re(φ̄Uφ)",
+    "current": "Im(φ*Uφ)/length",
+    "overlap": "Re(φ*Uφ)",
     "modulus": "|U|",
 }
 
@@ -138,9 +138,12 @@ def _invariants(
 def hints(reference: Reference, samples: Samples, conventions: Conventions) -> Iterator[str]:
     """Say where the fault lies, if that is in the links."""
     found, errors = configuration(reference, samples, conventions), dict.fromkeys(PARTS, 0.0)
+    noise = 0.0
     for part in compared(reference, samples, conventions):
         error = float(abs(part.values - part.expected).max())
+        noise = max(noise, part.slack)
         errors[part.name] = max(errors[part.name], error)
+    errors = {name: max(error, noise) for name, error in errors.items()}
     if errors["modulus"] > 1e-3:
         yield "The links do not have modulus 1: give U = exp(−iθ), and not the angle θ."
     elif abs(found.flux) != reference.problem.flux:
@@ -148,12 +151,12 @@ def hints(reference: Reference, samples: Samples, conventions: Conventions) -> I
             f"The links carry {found.flux} quanta of flux, and not {reference.problem.flux}. "
             "If the data have the right number of vortices, fold the twist into the last links."
         )
-    elif errors["B"] > 10 * errors["phi2"]:
+    elif errors["B"] > 6 * errors["phi2"]:
         yield (
             f"|φ|² is within {short(errors['phi2'])}, but the flux is not: the fault is in the "
             "links. If the worst point is in the last row or column, look at the twist."
         )
-    elif errors["current"] > 10 * max(errors["phi2"], errors["B"]):
+    elif errors["current"] > 4 * max(errors["phi2"], errors["B"]):
         yield (
             f"|φ|² and B are within {short(max(errors['phi2'], errors['B']))}, but the current is "
             "not: φ and the links are in different gauges, or the constant part of A is wrong."

@@ -11,7 +11,7 @@ import numpy as np
 
 from refimpl.compare import choice, coefficient_tables, headings, roles
 from refimpl.compare.conventions import Conventions
-from refimpl.compare.file_layout import Keywords, FileLayout, LayoutError
+from refimpl.compare.file_layout import FileLayout, Keywords, LayoutError
 from refimpl.compare.placement import Periods
 from refimpl.compare.positions import find_samples
 from refimpl.compare.roles import Quantity

@@ -12,10 +12,10 @@ import numpy as np
 
 from refimpl.compare import diagnosis, placement
 from refimpl.compare.conventions import Conventions
+from refimpl.compare.differences import Measurement, measure
+from refimpl.compare.file_layout import Keywords
 from refimpl.compare.finding import search
 from refimpl.compare.finding.readings import Readings
-from refimpl.compare.file_layout import Keywords
-from refimpl.compare.differences import Measurement, measure
 from refimpl.compare.reference import Reference, periods_of
 from refimpl.compare.reports import Match
 from refimpl.compare.roles import OWN_BASE
@@ -33,8 +33,6 @@ _AREA_IN_THE_PLANE = 300
 _MOST_LAYOUTS = 6
 #: A fit explains the data if it is within this part of their range. Rough ones come to the second.
 _CLOSE, _ROUGH = 0.04, 5e-4
-#: Within this distance, a vortex changes |φ|² by a tenth.
-_IN_SIGHT = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,26 +90,12 @@ class Search:
 
     @cached_property
     def rough_misfit(self) -> float:
-        """The error that a quick fit leaves, as a part of the data's range."""
+        """The error that a quick fit leaves, as a part of the data's range; 1 if a zero hides."""
         try:
-            error = search.rough_fit(self._frames).error
+            fit = search.rough_fit(self._frames)
         except BogomolnyError:
             return math.inf
-        return error / max(float(np.ptp(self.readings.values)), 1e-300)
-
-    def hidden(self, zeros: tuple[Pair, ...], error: Fraction) -> int:
-        """Count the zeros that lie so far from every point that the data do not show them."""
-        readings, count = self.readings, 0
-        error /= Fraction(abs(float(self.conventions.factor(self.samples.quantity.name))))
-        for zero in zeros:
-            u, v = readings.u - float(zero[0]), readings.v - float(zero[1])
-            gaps = u + 1j * v
-            if self.epsilon is not None:
-                torus = self._frames(1).torus
-                gaps = torus.nearest_image(torus.point(u, v))
-            distance = float(abs(gaps).min())
-            count += distance > _IN_SIGHT and math.exp(-distance) < 30 * error
-        return count
+        return 1 if fit.hidden else fit.error / max(float(np.ptp(self.readings.values)), 1e-300)
 
     def is_rounding(self, measured: Measurement) -> bool:
         """Say whether an error at every point is small enough to come from rounding the zeros."""
@@ -175,10 +159,10 @@ class Search:
             return []
         other, keywords = next(pair for pair in tried if pair[0].rough_misfit <= 1.5 * best)
         try:
-            zeros = other.fit(tolerance).zeros
+            fit = other.fit(tolerance)
         except AccuracyError:
             return []
-        reference = Reference(other.problem_at(zeros), self.epsilon, tolerance, progress=False)
+        reference = Reference(other.problem_at(fit.zeros), self.epsilon, tolerance, progress=False)
         signs = diagnosis.signs(other.samples, other.conventions)
         measured = min(
             (measure(reference, other.samples, conventions) for conventions in signs),
@@ -186,7 +170,7 @@ class Search:
         )
         error, size = measured.ceiling, float(np.ptp(measured.expected))
         is_better = failed is None or diagnosis.IMPROVEMENT * error <= failed.max_error
-        if measured.winds_wrongly or other.hidden(zeros, error):
+        if measured.winds_wrongly or fit.hidden:
             return []
         if error > tolerance and not (is_better and error <= _CLOSE * size):
             return []

@@ -1,4 +1,4 @@
-"""`check` on two real solvers: it finds their true accuracy, and catches their planted bugs."""
+"""`check` on real solvers: it finds their true accuracy, and catches their planted bugs."""
 
 import ast
 from pathlib import Path
@@ -7,18 +7,25 @@ import numpy as np
 import pytest
 
 from refimpl import Problem, check
-from validation.solvers import brandt, lattice
-from validation.solvers.__main__ import brandt_check, lattice_study
+from validation.solvers import brandt, elements, lattice
+from validation.solvers.__main__ import (
+    brandt_check,
+    check_noise,
+    element_study,
+    lattice_study,
+    noise_study,
+)
 
 SIZES = (12, 24)
 
 
-@pytest.mark.parametrize("solver", [brandt, lattice])
+@pytest.mark.parametrize("solver", [brandt, elements, lattice])
 def test_the_solvers_import_nothing_of_ours(solver):
     nodes = list(ast.walk(ast.parse(Path(solver.__file__).read_text(encoding="utf-8"))))
     names = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    assert {name.split(".")[0] for name in names} <= {"__future__", "dataclasses", "numpy", "scipy"}
+    allowed = {"__future__", "collections", "dataclasses", "numpy", "scipy", "skfem"}
+    assert {name.split(".")[0] for name in names} <= allowed
 
 
 def test_the_lattice_is_of_second_order(tmp_path):
@@ -74,3 +81,31 @@ def test_a_single_precision_pi_is_caught(tmp_path):
     # ε = 1 − 4π/area, so an area that is too large by δπ/π moves it by (1 − ε) δπ/π.
     assert f"{0.5 * (float(np.float32(np.pi)) / np.pi - 1):.1e}" == "1.4e-08"
     assert "ε + 1.4e-8" in result.notes[-1]
+
+
+def test_three_vortices_from_noise_are_of_second_order(tmp_path):
+    study = noise_study(tmp_path, "noise", (24, 48))
+    assert study.passed and study.observed_order == pytest.approx(2, abs=0.05)
+    assert study.checks[0].zeros != study.checks[1].zeros
+
+
+@pytest.mark.parametrize("fault", [{"coupling": 1.2}, {"steps": 25}])
+def test_a_wrong_coupling_or_an_unfinished_run_fails_with_any_zeros(tmp_path, fault):
+    result = noise_study(tmp_path, "wrong", (24,), **fault)
+    assert not result.passed and not result.matches and result.max_error > 0.05
+
+
+def test_a_bug_that_the_density_hides_is_found_in_the_links(tmp_path):
+    result = noise_study(tmp_path, "mean", (48,), zero_mode_bug=True)
+    assert not result.passed and "the constant part of A" in result.notes[-1]
+    assert check_noise([tmp_path / "mean-48.npz"], "phi")
+
+
+def test_finite_elements_are_of_third_order_and_a_small_box_is_told_apart(tmp_path):
+    assert element_study(tmp_path, 16, (0, 1)).passed
+    small, stiff = (
+        element_study(tmp_path, 6, (0,)),
+        element_study(tmp_path, 16, (0,), coupling=1.05),
+    )
+    assert not small and "comes from the edge of the box" in small.notes[-1]
+    assert not stiff and "is in the cores" in stiff.notes[-1]

@@ -19,6 +19,8 @@ from refimpl.linearised.sampled import Array
 MOST_STEPS = 100
 
 _LONGEST_STEP = 4.0
+#: Within this distance, a vortex changes |φ|² by a tenth.
+_IN_SIGHT = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,19 @@ class Trial:
         changes = self.readings.change(self.state.torus, self.state.responses)
         return np.asarray(np.ascontiguousarray(2 * changes.conj().T).view(float))
 
+    @cached_property
+    def hidden(self) -> Array:
+        """The distances to the data of those zeros whose effect on it is lost in the misfit."""
+        torus = self.state.torus
+        points = torus.point(self.readings.u, self.readings.v)
+        gaps = np.array([abs(torus.nearest_image(points - z)).min() for z in self.state.zeros])
+        return np.asarray(gaps[(gaps > _IN_SIGHT) & (np.exp(-gaps) < 30 * self.error + 1e-11)])
+
+    @property
+    def has_fled(self) -> bool:
+        """Whether a zero is leaving the data, as one too many does. It would go on for ever."""
+        return bool((self.hidden > 2 * _IN_SIGHT).any())
+
     def misfit_at(self, zeros: Array) -> Array:
         """Predict the misfit for nearby zeros, given in the same order."""
         chart = self.state.chart
@@ -57,12 +72,14 @@ class Trial:
 
 
 def descend(trial: Trial, gain: float, noise: float) -> tuple[Trial, bool]:
-    """Return the best trial found, and whether it is a minimum.
+    """Return the best trial found, and whether the search is over.
 
-    It is one if no step cuts the cost by the part `gain`, or moves the field by more than `noise`.
+    It is if no step cuts the cost by the part `gain`, or moves the field by more than `noise`.
     """
     radius = 1.0
     for _ in range(MOST_STEPS):
+        if trial.has_fled:
+            return trial, True
         # The coefficient p_k of m zeros in one core is of the size m^(k/2).
         scales = np.empty(trial.state.torus.flux)
         for places in trial.state.chart.members:

@@ -32,10 +32,15 @@ _AGREEING_STARTS = 3
 
 @dataclass(frozen=True)
 class Fit:
-    """The fitted `zeros`, as (u, v) or as (x, y), and the largest `error` at the points used."""
+    """The fitted `zeros`, as (u, v) or as (x, y), and the largest `error` at the points used.
+
+    `hidden` counts the zeros that lie so far from every point that the data do not show them.
+    That is where a fit puts a vortex that the data do not have.
+    """
 
     zeros: tuple[Pair, ...]
     error: float
+    hidden: int
 
     @property
     def is_exact(self) -> bool:
@@ -64,7 +69,7 @@ class Frame:
 
     def picture(self) -> Picture:
         """Interpolate the readings."""
-        return Picture(self.torus, self.readings)
+        return Picture(self.torus, self.readings, is_plane=self.sides is not None)
 
 
 #: Gives the frame whose solutions are right to so many digits.
@@ -123,7 +128,7 @@ def rough_fit(frames: Frames) -> Fit:
     """Fit quickly, from one start and to a few digits, to see whether a flux is plausible."""
     frame = frames(_SCOUTING_DIGITS)
     trial = _scouted(frame, _first_guess(frames, frame))
-    return Fit(_written(frame, trial), trial.error)
+    return Fit(_written(frame, trial), trial.error, trial.hidden.size)
 
 
 def fit_zeros(frames: Frames, tolerance: float) -> Fit:
@@ -135,6 +140,8 @@ def fit_zeros(frames: Frames, tolerance: float) -> Fit:
     trial = _best_start(frames, frame, tolerance)
     size = _size(frame.readings, frame.torus.epsilon)
     for digits in _DIGITS:
+        if trial.has_fled:
+            break
         given, frame = frame.given(trial.state.zeros), frames(digits)
         start = Trial(Configuration.at(frame.torus, frame.placed(given)), frame.readings)
         trial, is_settled = descend(start, 1e-5, size * 10.0**-digits)
@@ -149,7 +156,7 @@ def fit_zeros(frames: Frames, tolerance: float) -> Fit:
             )
         if trial.error > size * 10.0 ** (3 - digits):
             break
-    return Fit(_written(frame, trial), trial.error)
+    return Fit(_written(frame, trial), trial.error, trial.hidden.size)
 
 
 def _size(readings: Readings, epsilon: float) -> float:

@@ -24,15 +24,22 @@ _LEAST_BLUR = 0.6
 
 
 class Picture:
-    """The data's ρ, interpolated to the grid of a torus."""
+    """The data's ρ, interpolated to the grid of a torus. In the plane, the vacuum surrounds it."""
 
-    def __init__(self, torus: SampledTorus, readings: Readings) -> None:
+    def __init__(self, torus: SampledTorus, readings: Readings, *, is_plane: bool) -> None:
         self.torus = torus
-        self.spacing = math.sqrt(torus.area / readings.values.size)
+        covered = np.ptp(readings.u) * np.ptp(readings.v) if is_plane else 1
+        self.spacing = math.sqrt(covered * torus.area / readings.values.size)
         first, second = (np.arange(side) / side for side in torus.shape)
         self.points = first[:, None] * torus.shortest[0] + second * torus.shortest[1]
         constant, factors = readings.linear_form(torus)
-        modes = modes_of(self._interpolated(readings) - constant)
+        picture = self._interpolated(readings)
+        if is_plane:
+            for place, given in zip(
+                torus.fractions(self.points), (readings.u, readings.v), strict=True
+            ):
+                picture[(place % 1 < given.min()) | (place % 1 > given.max())] = readings.vacuum
+        modes = modes_of(picture - constant)
         # The modes of ρ that the field hardly shows are left out.
         faint = abs(factors) < 1e-9 * abs(factors).max()
         modes = np.divide(modes, factors, out=np.zeros_like(modes), where=~faint)
@@ -56,7 +63,7 @@ class Picture:
                 (places.real, places.imag), values, fill_value=far, tol=1e-3
             )
         except QhullError:  # the points lie on one line
-            return np.full(torus.shape, far)
+            return np.full(torus.shape, float(far))
         picture = smooth(self.points.real, self.points.imag)
         margin = np.ptp(values) / 4  # a cubic overshoots wildly across a gap in the data
         return np.asarray(np.clip(picture, values.min() - margin, values.max() + margin))
