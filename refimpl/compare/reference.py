@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refimpl.compare.placement import Periods, Reals
-from refimpl.fields.links import Lattice, lattice_of
+from refimpl.fields.links import LinkField, lattice_of
 from refimpl.fields.solution import Solution
 from refimpl.fields.solver import solve
 from refimpl.plane_fields.embedding import distinct, plane_offsets
@@ -97,7 +97,7 @@ class Reference:
             self._solution = self._solve(digits)
         return self._solution.values(field, points, progress=self._progress)
 
-    def lattice(self, sides: tuple[int, int], origin: tuple[float, float]) -> Lattice:
+    def lattice(self, sides: tuple[int, int], origin: tuple[float, float]) -> LinkField:
         """Return φ and the links, on the sites origin + (i/N1, j/N2) of a torus."""
         assert isinstance(self._solution, Solution)
         return lattice_of(self._solution, sides, origin)

@@ -90,7 +90,9 @@ def _refined(
     for index, truth in _true_values(reference, measured, indices, digits):
         with working_precision(bits_for(digits) + 64):
             value, expected = _given(measured, index), _expected(measured, truth)
-            point = Comparison(*map(to_fraction, (value, expected, (value - expected).rad())))
+            # A field that vanishes by symmetry is exact, but a report has only so many digits.
+            doubt = (value - expected).rad().max(arb(2) ** -(bits_for(digits) + 64))
+            point = Comparison(*map(to_fraction, (value, expected, doubt)))
         exact[index], errors[index], slack[index] = point, point.value - point.expected, point.slack
     return replace(measured, errors=errors, slack=slack, exact=exact)
 

@@ -36,7 +36,7 @@ _BYTES_PER_SITE = 200
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Lattice:
+class LinkField:
     """The solution of `problem` at `epsilon`, as data that a lattice code can load as it stands.
 
     Attributes
@@ -82,7 +82,7 @@ class Lattice:
 
     def __repr__(self) -> str:
         sides = " × ".join(map(str, self.phi.shape))
-        return f"<Lattice of {sides} sites at ε = {self.epsilon}; {self.problem}>"
+        return f"<LinkField on {sides} sites at ε = {self.epsilon}; {self.problem}>"
 
 
 def require_lattice_file(path: PathLike | None) -> None:
@@ -152,7 +152,7 @@ def line_integrals(
 
 def lattice_of(
     solution: Solution, sides: tuple[int, int], origin: tuple[float, float] = (0, 0)
-) -> Lattice:
+) -> LinkField:
     """Put a solution on the sites origin + (i/N1, j/N2)."""
     require_sites(sides)
     problem, epsilon = solution.problem, solution.epsilon
@@ -171,7 +171,9 @@ def lattice_of(
     longest = max(np.hypot(*periods.T) / sides)
     error = max(solution.sample_error("phi"), 2 * longest * solution.sample_error("A1"))
     phi = solution.sample("phi", u[:, None], v)
-    return Lattice(problem, epsilon, periods, phi, np.exp(-1j * first), np.exp(-1j * second), error)
+    return LinkField(
+        problem, epsilon, periods, phi, np.exp(-1j * first), np.exp(-1j * second), error
+    )
 
 
 def _modes_of_h(solution: Solution) -> Modes:

@@ -36,7 +36,7 @@ from refimpl.storage.labelled import is_netcdf, save_dataset
 from refimpl.storage.npz import is_npz, save_arrays
 
 if TYPE_CHECKING:
-    from refimpl.fields.links import Lattice
+    from refimpl.fields.links import LinkField
 
 DEFAULT_GRID = 32
 
@@ -312,7 +312,7 @@ class Solution:
         """
         return sampling_error(self._sampler, read_field(field))
 
-    def lattice(self, sides: int | tuple[int, int]) -> Lattice:
+    def lattice(self, sides: int | tuple[int, int]) -> LinkField:
         """Return φ and the link variables on a lattice, with the twist folded into the last links.
 
         Parameters
@@ -322,7 +322,7 @@ class Solution:
 
         Returns
         -------
-        Lattice
+        LinkField
             Its arrays `phi`, `U1` and `U2` are in double precision, and `save` writes them.
 
         Raises
