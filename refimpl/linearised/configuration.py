@@ -160,15 +160,29 @@ class Configuration:
         return np.asarray(self._tangents * self.field.conj())
 
     @cached_property
-    def metric(self) -> Array:
-        """The matrix g_ab of ds² = Σ g_ab dp_a dp̄_b, as a sum of squares."""
-        torus, shift = self.torus, self.chart.total_shift()
+    def _changes(self) -> Array:
+        """For each p_a, the change of the fields as a row whose squared length is ds².
+
+        It lists the constant part of the gauge field, the modes of ∇X_a, and the values of φ_a.
+        """
+        torus, flux = self.torus, self.torus.flux
         slopes = abs(torus.wave_vectors) * modes_of(self._screenings)
-        return np.asarray(
-            4 * math.pi**2 / torus.area * np.outer(shift, shift)
-            + torus.pairing(slopes, slopes) * torus.symbol.size
-            + torus.pairing(self._tangents, self._tangents)
+        return math.sqrt(torus.area) * np.hstack(
+            [
+                2 * math.pi / torus.area * self.chart.total_shift()[:, None],
+                slopes.reshape(flux, -1),
+                self._tangents.reshape(flux, -1) / math.sqrt(self.field.size),
+            ]
         )
+
+    @property
+    def metric(self) -> Array:
+        """The matrix g_ab of ds² = Σ g_ab dp_a dp̄_b."""
+        return np.asarray(self._changes @ self._changes.conj().T)
+
+    def energy(self, rates: Array) -> float:
+        """Return ½ ds²/dt²."""
+        return float(np.linalg.norm(rates @ self._changes)) ** 2 / 2
 
     def acceleration(self, rates: Array) -> Array:
         """Return d²p/dt² on the geodesic with dp/dt = rates.
@@ -182,10 +196,11 @@ class Configuration:
             first = first * factor.values + value * slope
             value = value * factor.values
         screening = np.tensordot(rates, self._screenings, 1)
-        force = self.torus.pairing(
-            second - 2 * screening * first + screening**2 * value, self._tangents
-        )
-        return np.asarray(-np.linalg.solve(self.metric.T, force[0]))
+        bend = (second - 2 * screening * first + screening**2 * value).ravel()
+        # That is a problem of least squares. QR loses half the digits that inverting g would.
+        basis, triangle = np.linalg.qr(self._changes.T)
+        force = basis[-bend.size :].conj().T @ bend * math.sqrt(self.torus.area / bend.size)
+        return np.asarray(-np.linalg.solve(triangle, force))
 
 
 def _relax(torus: SampledTorus, psi2: Array, log_scale: Array, guess: Array) -> Array:

@@ -14,13 +14,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from refimpl.errors import AccuracyError
+from refimpl.errors import AccuracyError, LimitError
 from refimpl.fields.torus import Torus
 from refimpl.limits import require_memory
 from refimpl.precision import working_precision
 from refimpl.problem import Problem, Real
 
 Array = NDArray[Any]
+
+LEAST_EPSILON = 1e-15
 
 # |φ|² continues analytically about this far off the real plane, so its modes fall as exp(−2.3 |k|).
 _STRIP = 2.3
@@ -38,6 +40,8 @@ class SampledTorus:
     """
 
     def __init__(self, problem: Problem, epsilon: Real, digits: float = 12) -> None:
+        if float(epsilon) < LEAST_EPSILON:
+            raise LimitError(f"double precision needs ε ≥ {LEAST_EPSILON:g}: give a larger area")
         exact = Torus.of(problem, epsilon)
         with working_precision(64):
             #: e1 and e2 as given, and the two shortest periods.
@@ -79,12 +83,6 @@ class SampledTorus:
         near = np.asarray(displacements) - np.rint(u) * first - np.rint(v) * second
         images = near[..., None] + np.array([0, first, -first, second, -second])
         return np.take_along_axis(images, abs(images).argmin(-1)[..., None], -1)[..., 0]
-
-    def pairing(self, first: Array, second: Array) -> Array:
-        """Return the matrix of ∫ first_a · conj(second_b)."""
-        points = self.symbol.size
-        rows, columns = first.reshape(-1, points), second.reshape(-1, points)
-        return np.asarray(rows @ columns.conj().T * (self.area / points))
 
     def solve(self, density: Array, source: Array, tolerance: float) -> Array:
         """Return the modes of X with (−Δ + density) X = source, from the modes of the source.

@@ -22,6 +22,7 @@ from refimpl.linearised.sampled import Array, SampledTorus
 _LEAST_RELATIVE_TOLERANCE = 2.3e-14  # SciPy's
 _FIRST_STEP = 0.05
 _SHORTEST_STEP = 1e-5
+_LONGEST_MOVE = 2
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class Flight:
         stops = list(times[::-1] * self._speed)
         stepper = self._stepper(0, stops[0], self._rates, _FIRST_STEP)
         while True:
+            self._anchor = np.split(stepper.y, 2)[0]
             stepper.step()
             self.steps += 1
             if stepper.status == "failed" or (
@@ -85,8 +87,13 @@ class Flight:
                 stepper = self._stepper(stepper.t, stops[0], rates, stepper.step_size)
 
     def _stepper(self, start: float, end: float, rates: Array, step: float) -> DOP853:
+        self._anchor = self._state.coordinates
+
         def derivative(_: float, state: Array) -> Array:
             coordinates, rates = np.split(state, 2)
+            # A step that is too long can throw a stage far off. A nan makes SciPy shorten it.
+            if not abs(coordinates - self._anchor).max() < 4 * _LONGEST_MOVE:
+                return state * math.nan
             return np.concatenate([rates, self._solve(coordinates).acceleration(rates)])
 
         return DOP853(
@@ -95,7 +102,7 @@ class Flight:
             np.concatenate([self._state.coordinates, rates]),
             end,
             first_step=min(step, end - start),
-            max_step=2 / abs(rates).max(),
+            max_step=_LONGEST_MOVE / abs(rates).max(),
             atol=self._tolerance,
             rtol=_LEAST_RELATIVE_TOLERANCE,
         )
@@ -106,7 +113,7 @@ class Flight:
         return self._state
 
     def _energy(self, rates: Array) -> float:
-        return float((rates @ self._state.metric @ rates.conj()).real) / 2 * self._speed**2
+        return self._state.energy(rates) * self._speed**2
 
     def _watch(self, rates: Array) -> None:
         momentum = math.pi * self._speed * abs(self._state.chart.total_shift() @ rates)

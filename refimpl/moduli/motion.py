@@ -18,8 +18,7 @@ from refimpl import theta
 from refimpl.errors import AccuracyError, InputError, LimitError
 from refimpl.limits import whole_number
 from refimpl.moduli.path import Geodesic
-from refimpl.problem import Pair, Problem, Real, RealLike, require_problem
-from refimpl.problem.definition import as_pair
+from refimpl.problem import Pair, Problem, Real, RealLike, as_complex, require_problem
 from refimpl.progress import Advance, meter
 from refimpl.theta.determinant import multiplicities
 
@@ -63,7 +62,8 @@ def geodesic(
     epsilon, area : number
         The size of the torus: give one of them.
     velocities : sequence of pairs
-        One physical velocity (vx, vy) for each zero. Zeros that coincide need equal ones.
+        One physical velocity (vx, vy) for each zero, or vx + i vy. Zeros that coincide need equal
+        ones.
     time : number
         When to stop. Multiplied by the greatest speed, it may be at most 10000.
     tolerance : number
@@ -132,7 +132,7 @@ def _within(name: str, number: RealLike, least: str, most: str) -> float:
 def _read_velocities(velocities: Iterable[Any] | None, zeros: tuple[Pair, ...]) -> NDArray[Any]:
     if isinstance(velocities, str) or not isinstance(velocities, Iterable):
         raise InputError("the velocities must be a list of pairs, such as [(1, 0), (-1, 0)]")
-    pairs = [as_pair(velocity, "each velocity") for velocity in velocities]
+    pairs = [as_complex(velocity, "each velocity") for velocity in velocities]
     if len(pairs) != len(zeros):
         raise InputError(
             f"flux {len(zeros)} needs exactly {len(zeros)} velocities, one for each zero, but got "
@@ -141,13 +141,19 @@ def _read_velocities(velocities: Iterable[Any] | None, zeros: tuple[Pair, ...]) 
     given = np.array([complex(float(x), float(y)) for x, y in pairs])
     if given.any():
         _within("the greatest speed", min(float(abs(given).max()), 1e300), *_SCALES)
-    for r, s in zip(*np.triu_indices(len(zeros), 1), strict=True):
-        if given[r] != given[s] and len(multiplicities([zeros[r], zeros[s]])) == 1:
+    for s, zero in enumerate(zeros):
+        r = _first_alike(zeros, zero)
+        if given[r] != given[s]:
             raise InputError(
                 f"zeros {r + 1} and {s + 1} coincide, but their velocities differ. Zeros leave a "
                 "collision infinitely fast: give them equal velocities, or start them apart"
             )
     return given
+
+
+def _first_alike(zeros: tuple[Pair, ...], zero: Pair) -> int:
+    """Return the first place in the list that holds the same point of the torus."""
+    return next(r for r, other in enumerate(zeros) if len(multiplicities([other, zero])) == 1)
 
 
 def _read_time(time: RealLike | None, velocities: NDArray[Any]) -> float:
@@ -192,9 +198,11 @@ class _Runs:
         self.drift = velocities[0] + relative.mean()
         self.start = Snapshot(self.torus.point(*np.transpose(inside)), relative - relative.mean())
         self.given = np.array(zeros, float)
-        self.flights: list[Flight] = [
-            Flight(torus, self.start, error) for torus, error in zip(tori, errors, strict=True)
-        ]
+        # The coarse run starts a rounding error away, so the difference shows what that costs too.
+        kinds = np.array([_first_alike(zeros, zero) for zero in zeros])
+        jitter = _ROUNDING * sum(map(abs, self.torus.periods)) * np.exp(2.4j * kinds)
+        starts = Snapshot(self.start.zeros + jitter, self.start.velocities), self.start
+        self.flights: list[Flight] = list(map(Flight, tori, starts, errors))
 
     def path(self, times: NDArray[Any], tolerance: float, advance: Advance) -> Geodesic:
         """Integrate, for as long as the two runs agree within the tolerance."""
@@ -210,8 +218,8 @@ class _Runs:
             places = " ".join(f"({a:.6f}, {b:.6f})" for a, b in zip(u, v, strict=True))
             raise AccuracyError(
                 f"the path keeps the tolerance {tolerance:g} only up to t = {reached:.6g}, where "
-                f"it stopped with zeros at {places}. Beyond that {cause}: give a shorter time, or "
-                "a looser tolerance"
+                f"it stopped with zeros at {places}. Beyond that {cause}: give a shorter time, "
+                "a looser tolerance, or a less thin torus"
             ) from None
         points = np.array([state.zeros for state in states]) + times[:, None] * self.drift
         velocities = np.array([state.velocities for state in states]) + self.drift

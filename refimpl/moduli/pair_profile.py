@@ -58,9 +58,9 @@ class PairProfile:
                 zeros = np.array([1j * sigma, -1j * sigma])
                 state = Configuration.at(torus, zeros, state)
                 rates = state.chart.rates(zeros, np.array([1, -1]))
-                logs.append(math.log((rates @ state.metric @ rates.conj()).real / sigma**2))
+                logs.append(math.log(state.energy(rates) / (math.pi * sigma**2)))
                 advance(1 / count)
-            return np.array(logs[::-1] + logs) - math.log(2 * math.pi)
+            return np.array(logs[::-1] + logs)
 
         self._log = Chebyshev(chebinterpolate(sample, 2 * count - 1), (-end, end))
         self._log_slope = self._log.deriv()

@@ -124,3 +124,19 @@ def test_the_command_lists_the_path_from_0_to_the_end(cli):
 def test_bad_input_exits_2_with_its_cause(cli, words, cause):
     result = cli("geodesic", *words)
     assert result.exit_code == 2 and cause in result.stderr
+
+
+def test_the_error_covers_the_rounding_of_zeros_that_start_very_close():
+    """The square of the separation s moves uniformly, here from s0² at the rate −4 s0."""
+    close = Problem(zeros=[(0.5, 0.5), ("0.5+1e-15", 0.5)])
+    path = geodesic(close, None, [1, -1], 1, area=100, samples=2)
+    separation = 10 * (path.zeros[1, 0, 1] - path.zeros[1, 1, 1])
+    assert abs(abs(separation) - 2e-7) < 2 * path.error < 1e-6
+
+
+def test_a_small_epsilon_costs_no_accuracy():
+    ends = [
+        geodesic(Problem(**TRIPLE), epsilon, [1, 1j, -1], 0.05, samples=2).zeros[-1]
+        for epsilon in ("1e-9", "1e-13")
+    ]
+    assert abs(ends[0] - ends[1]).max() < 1e-9
