@@ -61,6 +61,12 @@ def protecting(inputs: Iterable[Source]) -> Iterator[None]:
         _inputs.reset(token)
 
 
+def protect_too(source: Source) -> None:
+    """Until the `protecting` block ends, if there is one, cover a file that an input refers to."""
+    if inputs := _inputs.get():
+        _inputs.set((*inputs, source))
+
+
 def require_not_input(path: PathLike) -> None:
     """Refuse a name that leads to a file which `protecting` covers."""
     for source in _inputs.get():

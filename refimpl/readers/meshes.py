@@ -19,7 +19,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refimpl.errors import InputError
+from refimpl.files import protect_too
 from refimpl.optional import optional_library
+from refimpl.readers import vtk_xml
 from refimpl.readers.contents import Contents, Labelled
 from refimpl.readers.hdf5 import read_hdf5
 from refimpl.readers.sources import read_bytes, require_bytes
@@ -47,6 +49,8 @@ def mesh_format(content: bytes) -> str | None:
 
 def read_mesh(name: str, content: bytes, kind: str) -> Contents:
     """List the fields of a mesh."""
+    if vtk_xml.dataset_type(content) in vtk_xml.GRIDS:
+        return vtk_xml.read_grid(name, content)
     _require_readable(name, content, kind)
     meshio = optional_library("meshio", f"reading {name}, which is a mesh,", extra="formats")
     with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stderr(io.StringIO()):
@@ -63,10 +67,9 @@ def read_mesh(name: str, content: bytes, kind: str) -> Contents:
 
 
 def _require_readable(name: str, content: bytes, kind: str) -> None:
-    grid = re.search(rb'<VTKFile[^>]*\btype="(\w+)"', content[:2048])
-    if grid and grid[1] != b"UnstructuredGrid":
+    if (dataset := vtk_xml.dataset_type(content)) not in (None, "UnstructuredGrid"):
         raise InputError(
-            f"{name} is VTK's {grid[1].decode()}, which meshio does not read: "
+            f"{name} is VTK's {dataset}, which is not read: "
             "save it as .vtu, as a legacy .vtk file, or as CSV"
         )
     # meshio would keep one of several, in silence.
@@ -78,6 +81,8 @@ def _require_readable(name: str, content: bytes, kind: str) -> None:
         raise InputError(f"{name} holds a field at several times or in several zones: save one")
     for counts in _COUNTS.findall(content):
         require_bytes(name, list(map(int, b" ".join(counts).split())), _BYTES_PER_NODE)
+    if kind == "vtu":
+        vtk_xml.require_true_sizes(name, content)
 
 
 def _copy_heavy_data(name: str, content: bytes, folder: Path) -> None:
@@ -88,6 +93,7 @@ def _copy_heavy_data(name: str, content: bytes, folder: Path) -> None:
         if Path(file).name != file.removeprefix("./"):
             raise InputError(f"{name} refers to {file}, in another folder: put the two together")
         heavy_name, heavy = read_bytes(Path(name).parent / file)
+        protect_too(heavy_name)
         for array in read_hdf5(heavy_name, heavy).arrays:
             array.load()  # refuses what is too large, or leads out of the file
         (folder / file).write_bytes(heavy)
