@@ -172,7 +172,7 @@ def _find_columns(data: readers.Table) -> dict[str, int]:
                 f"{data.name} has no column for {role} ({held}): name the columns "
                 "m, n, alpha, value, or m, n, alpha_re, alpha_im, re, im"
             )
-    for role, stems in (("alpha", ["alpha"]), ("value", ["", "value", "element"])):
+    for role, stems in (("value", ["", "value", "element"]), ("alpha", ["alpha"])):
         # One that was found already is offered again, so that a second is noticed.
         taken = [column for name, column in found.items() if name != f"{role}_im"]
         if (column := imaginary_column(data, found[role], taken, stems)) is not None:

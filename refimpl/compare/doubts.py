@@ -22,7 +22,7 @@ _LEAST_SIDE = 4
 _MOST_SHAPES = 9
 _MOST_SLICES = 6
 _WIDEST_LIST = 8
-_GHOSTS = (1, 2, 3)
+_USUAL_GHOSTS, _MOST_GHOSTS = 4, 32
 
 
 def shapes(count: int) -> Iterator[Keywords]:
@@ -52,8 +52,27 @@ def namings(width: int, quantity: Quantity) -> Iterator[Keywords]:
 
 
 def ghosts(array: Labelled) -> Iterator[Keywords]:
-    """Yield the layers of ghost cells that a grid has room for."""
-    return ({"ghost": n} for n in _GHOSTS if min(array.shape) >= 2 * n + _LEAST_SIDE)
+    """Yield the layers of ghost cells that a grid has room for. Deep ones must show themselves."""
+    for layers in range(1, min(_MOST_GHOSTS, (min(array.shape) - _LEAST_SIDE) // 2) + 1):
+        if layers <= _USUAL_GHOSTS or _has_ghosts(array, layers):
+            yield {"ghost": layers}
+
+
+def _has_ghosts(array: Labelled, layers: int) -> bool:
+    """Say whether the innermost ghost row is the last that is padding, or copies the far edge."""
+    down, across = array.dimensions
+    ghost, first, last = (array.cut(down, row) for row in (layers - 1, layers, -layers - 1))
+    ghost, first, last = (row.cut(across, slice(layers, -layers)) for row in (ghost, first, last))
+    if _is_padding(first):
+        return False
+    try:
+        sizes = [
+            np.hypot(row.doubles, row.imag.doubles if row.imag else 0)
+            for row in (ghost.numbers(), last.numbers())
+        ]
+    except InputError:
+        return _is_padding(ghost)
+    return _is_padding(ghost) or bool(np.allclose(sizes[0], sizes[1], rtol=1e-4, atol=0))
 
 
 def of_matrix(matrix: Labelled, quantity: Quantity) -> Iterator[Keywords]:
@@ -70,6 +89,9 @@ def of_matrix(matrix: Labelled, quantity: Quantity) -> Iterator[Keywords]:
     if rows > columns:  # rows may be wrapped, or matrices stacked
         yield from shapes(matrix.size)
         yield from [{"shape": f"{columns},{columns}"}] * (rows % columns == 0)
+    elif rows < columns:  # the other index may run fastest, or the rows be wrapped wide
+        yield {"shape": f"{columns},{rows}"}
+        yield from itertools.islice(shapes(matrix.size), 1)
     if quantity.is_complex and columns % 2 == 0:  # Re and Im may alternate, or stand side by side
         yield {"shape": f"{rows},{columns // 2},2", "select": {"2": "0,1"}}
         yield {"shape": f"{rows},2,{columns // 2}", "select": {"1": "0,1"}}

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from refimpl.errors import InputError
 from refimpl.readers import notation
 from refimpl.readers.cells import Table
-from refimpl.readers.naming import SKIPPED, could_be_imaginary, imaginary_part
+from refimpl.readers.naming import (
+    SKIPPED,
+    could_be_imaginary,
+    hints_at_imaginary,
+    imaginary_part,
+)
 
 _MOST_LISTED = 20
+_COUNT = re.compile("[2-9]|[1-9][0-9]+")
 
 
 @dataclass(frozen=True)
@@ -71,12 +78,16 @@ def imaginary_column(
 ) -> int | None:
     """Return the column with the imaginary part of the one at `real`, among those not `taken`.
 
-    A column that might be that part is refused, unless it holds only zeros or words.
+    A column that might be that part is refused, unless it holds only zeros or words. One that only
+    its place makes suspect may also hold counts: whole numbers from 2 up.
     """
     free = [j for j in range(table.width) if j != real and j not in taken]
     found = imaginary_part(table.name, table.header, real, free, stems)
     for other in free if found is None else ():
         if could_be_imaginary(table.header, real, other) and _holds_numbers(table, other):
+            is_hinted = hints_at_imaginary(table.header[real], table.header[other])
+            if not is_hinted and all(map(_COUNT.fullmatch, table.texts(other))):
+                continue
             name = column_names(table.header)[other]
             usual = "im" if "" in stems else f"{next(iter(stems))}_im"
             raise InputError(

@@ -67,6 +67,9 @@ def _uneven(name: str, lines: list[int], rows: list[list[str]], fault: RaggedErr
     sizes = [int(cell) for cell in rows[0] if cell.isdecimal() and len(cell) < 10]
     count, widths = sum(map(len, rows[1:])), set(map(len, rows[1:]))
     notes = (f"Line {lines[0]} was read as the size of what follows.",)
+    if len(rows[0]) > 2 and sorted(rows[0][:2]) == sorted(map(str, [len(rows) - 1, *widths])):
+        notes = (f"Line {lines[0]} was read as the size of what follows, and further settings.",)
+        sizes, rows = sizes[:2], [rows[0][:2], *rows[1:]]
     if len(sizes) == len(rows[0]) <= 3:
         sizes = sizes * 2 if len(sizes) == 1 and sizes[0] ** 2 == count else sizes
         is_matrix = len(widths) == 1 and sorted(sizes) == sorted([len(rows) - 1, *widths])

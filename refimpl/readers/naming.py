@@ -12,19 +12,23 @@ from refimpl.errors import InputError
 
 _GREEK = str.maketrans({"φ": "phi", "ψ": "psi", "ρ": "rho", "α": "alpha", "ℑ": "im", "ℜ": "re"})
 _UNIT = re.compile(r"(?<=\S)\s*(\([^()]*\)|\[[^][]*\])$")
-_REAL = r"(?:real|re)(?:part|teil)?"
+_REAL = r"(?:real|re|r(?=part))(?:part|teil)?"
 _IMAGINARY = (
-    r"(?:^[ad]imag|imaginary|imaginaire|imaginär|imaginari[ao]|imagi?n?|img|im)(?:part|teil)?"
+    r"(?:^[ad]imag|imaginary|imaginaire|imaginär|imaginari[ao]|imagi?n?|img|im|i(?=part))"
+    r"(?:part|teil)?"
 )
 
 # Beside a complex quantity, such a name may hide the rest of its value.
 _SUSPECT = re.compile(
     rf"(?:^|\s)(?:{_IMAGINARY}|imag\w+|phase|arg|argument|complex|cplx|unnamed)(?:$|[\s\d])|^[ij]$"
 )
-# And such a name does not.
+# An error is no part of the value, even if it is that of an imaginary part.
+_AN_ERROR = re.compile(r"err|bound|sigma|std|tol|diff|delta|resid|\bunc")
+# After a real part, such a name says that it is something else.
 _HARMLESS = re.compile(
-    r"err|abs|mod|mag|norm|bound|sigma|std|tol|diff|delta|resid|rel|digit|prec|unc|time|sec|cpu|wall"
-    r"|iter|step|note|comment|ref|exact|true|flag|status|index|level|cut|count|weight|^(?:t|id|xi)$"
+    r"abs|mod|mag|norm|rel|digit|prec|time|sec|cpu|wall|elapsed|duration|iter|step|note|comment|ref"
+    r"|exact|true|flag|status|index|level|cut|count|weight|seed|run|size|grid|bits|dps|mem|method"
+    r"|version|eps|area|aspect|angle|kappa|flux|ratio|power|energy|terms|^(?:t|id|xi)$"
 )
 
 #: The name that `--columns` gives to a column that is not to be read.
@@ -146,12 +150,15 @@ def imaginary_part(
     theirs = {
         stem for position in range(len(labels)) if position != real for stem in owned(position)
     }
+    bases = {re.sub(r"(?<=.)r$", "", key(labels[real])), *map(key, stems)} - {""}
+    lettered = {f"{base}i" for base in bases} - {"phi", "psi", "xi"}  # Bi goes with B, or with Br
     found = []
     for position in free:
         possible = imaginary_stems(labels[position])
         fullest = max(possible, key=len, default=None)
         is_unclaimed = fullest not in theirs and possible & (mine | set(map(key, stems)))
-        if position != real and (fullest in mine or is_unclaimed):
+        is_lettered = key(labels[position]) in lettered
+        if position != real and (fullest in mine or is_unclaimed or is_lettered):
             found.append(position)
     if len(found) > 1:
         raise InputError(
@@ -167,7 +174,7 @@ def could_be_imaginary(labels: Sequence[str], real: int, other: int) -> bool:
     It may if it hints so, or if it follows a real part and does not say that it is something else.
     """
     words = re.sub(r"[\W_]+", " ", _folded(labels[other])).strip()
-    if labels[other] == SKIPPED or _HARMLESS.search(words):
+    if labels[other] == SKIPPED or _AN_ERROR.search(words):
         return False
     stems = imaginary_stems(labels[other])
     for position, label in enumerate(labels):
@@ -176,4 +183,12 @@ def could_be_imaginary(labels: Sequence[str], real: int, other: int) -> bool:
             return False
     is_copy = key(labels[other]).rstrip("0123456789") == key(labels[real]).rstrip("0123456789")
     follows = other == real + 1 and (bool(real_stems(labels[real])) or is_copy or not words)
-    return follows or bool(_SUSPECT.search(words))
+    return hints_at_imaginary(labels[real], labels[other]) or (
+        follows and not _HARMLESS.search(words)
+    )
+
+
+def hints_at_imaginary(real: str, other: str) -> bool:
+    """Say whether a name has a word such as "imag" in it, or is the other's initial and an i."""
+    words = re.sub(r"[\W_]+", " ", _folded(other)).strip()
+    return bool(_SUSPECT.search(words)) or key(other) == f"{key(real)[:1]}i"

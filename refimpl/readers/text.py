@@ -53,7 +53,9 @@ def uneven_rows(
     require_memory(len(content) * _BYTES_PER_CHARACTER, f"reading {name}", "keep fewer rows")
     every = meaningful(enumerate(as_text(content), 1), spread=spread)
     lines = [line for line in every if line.number >= top[start].number and not line.comment]
-    return [line.number for line in lines], [trimmed(split(line.text, separator)) for line in lines]
+    # In rows of any length, a tab at the start only indents.
+    rows = [trimmed(split(line.text.lstrip("\t"), separator)) for line in lines]
+    return [line.number for line in lines], rows
 
 
 def _survey(

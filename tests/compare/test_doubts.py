@@ -62,6 +62,18 @@ REAL = {
     "wrapped across rows": lambda b: lines(wrapped(b.T.ravel(), 7)),
     "a count, then wrapped": lambda b: lines([[120], *wrapped(b.ravel(), 5)]),
     "sizes, then one column": lambda b: lines([[12, 10], *b.reshape(-1, 1)]),
+    "sizes, then Fortran's order": lambda b: lines([[10, 12], *b.reshape(-1, 1)]),
+    "sizes and settings": lambda b: lines([[12, 10, 0.25, 0.5], *b]),
+    "a count, then indented rows": lambda b: (
+        "120\t\n" + "".join("\t" + "\t".join(map(str, row)) + "\n" for row in b.reshape(-1, 5))
+    ),
+    "six layers of ghosts": lambda b: lines(np.pad(b, 6)),
+    "a title and other lists": lambda b: (
+        f"My run\nkappa = 0.7\nsteps = [1, 2]\n\nB =\n {b.tolist()}".translate({91: 123, 93: 125})
+    ),
+    "a list among the settings of a table": lambda b: "box = [0, 1]\nn = 12\n" + lines(b),
+    "as NumPy prints it": str,
+    "as MATLAB takes it": lambda b: "% a run\nB = [\n" + lines(b).replace("\n", ";\n") + "];",
     "one row": lambda b: lines([b.ravel()]),
     "two layers of ghosts": lambda b: lines(np.pad(b, 2)),
     "ghosts that are no numbers": lambda b: lines(np.pad(b, 1, constant_values=np.nan)),
@@ -88,6 +100,7 @@ COMPLEX = {
         "u v re other\n" + lines(listed(GRID_U, GRID_V, p.real, p.imag))
     ),
     "a complex record": record,
+    "a record of complex singles": lambda p: record(p.astype("c8")),
 }
 
 
@@ -130,6 +143,31 @@ def test_an_imaginary_column_is_never_dropped(name):
                 judge()
     else:
         assert not check(table(0.5), Problem()).passed and not audit(elements(0.5)).passed
+
+
+@pytest.mark.parametrize("name", ["imag_coeff", "im_function", "Imaginary (run 2)", "ipart", "hi"])
+def test_a_harmless_word_does_not_hide_an_imaginary_column(cli, tmp_path, name):
+    path = tmp_path / "h.csv"
+    for imag in (0.5, 3):
+        path.write_text(f"order,n1,n2,re,{name}\n1,1,0,0.03308506,{imag}")
+        result = cli("check", path)
+        assert result.exit_code == 1 or "could be the imaginary part" in result.output
+
+
+@pytest.mark.parametrize("column", [("im_error", 1e-9), ("kappa", 0.7), ("N", 64)])
+def test_a_column_that_is_plainly_something_else_is_ignored(column):
+    table = "order,n1,n2,re,{}\n1,1,0,0.03308506,{}".format(*column)
+    result = check(io.StringIO(table), Problem())
+    assert result.passed and result.read.ignored == column[:1]
+
+
+def test_a_letter_marks_an_imaginary_part(generic):
+    b = generic.at("B")
+    assert generic.check({"B": b, "Bi": 0 * b}).passed
+    with pytest.raises(InputError, match="is complex"):
+        generic.check({"Br": b, "Bi": 0 * b + 0.1}, variable="Br")
+    with pytest.raises(InputError, match="could be the imaginary part"):
+        audit(io.StringIO("m,n,alpha,ai,value\n0,0,0.5,0.5,0.8824969025845955"))
 
 
 def test_other_imaginary_parts_count_too(generic):
