@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import inspect
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from types import FrameType
 from typing import Any
 
 from refimpl.errors import InputError
 from refimpl.problem.expression import Tree
 
-_OPERATORS = {f"__{name}__" for name in ("lt", "le", "gt", "ge", "eq", "ne")} | {
+_COMPARISONS = {f"__{name}__" for name in ("lt", "le", "gt", "ge", "eq", "ne")}
+_OPERATORS = _COMPARISONS | {
     f"__{side}{name}__" for side in ("", "r") for name in ("add", "sub", "mul", "truediv", "pow")
 }
 _OPERATORS |= {"__div__", "__rdiv__"}  # mpmath 1.3 defines division under these names
@@ -24,19 +26,43 @@ _CONSTANTS = {
 }
 
 
+def _callers(library: str) -> Iterator[FrameType]:
+    """Yield the calls inside a library that led straight to one of our numbers."""
+    frame = inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("refimpl.problem."):
+        frame = frame.f_back
+    while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] == library:
+        yield frame
+        frame = frame.f_back
+
+
 def refuse_mpmath_operators() -> None:
     """Hide a number's `_mpmath_` from mpmath's operators, though not from its functions.
 
     mpmath uses that one hook both in `mpf(x)` and for the right side of `mpf(2) * x`. There it
     would round x to `mp.dps` and drop its error. Without the hook it gives way to x's own operator.
     """
-    frame = inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("refimpl.problem."):
-        frame = frame.f_back
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("mpmath."):
-        if frame.f_code.co_name in _OPERATORS:
-            raise AttributeError("_mpmath_")
-        frame = frame.f_back
+    if any(frame.f_code.co_name in _OPERATORS for frame in _callers("mpmath")):
+        raise AttributeError("_mpmath_")
+
+
+def refuse_sympy_comparisons() -> None:
+    """Keep a value from SymPy's numbers when they compare, so that they give way to its operator.
+
+    Their arithmetic gives way to anything with an `_op_priority`, but their comparisons do not.
+    """
+    from sympy import SympifyError
+
+    if any(frame.f_code.co_name in _COMPARISONS for frame in _callers("sympy")):
+        raise SympifyError("a value with an error")
+
+
+def unrounded_base(base: Any) -> Any:
+    """Return the Fraction in `fraction ** x`, which some versions of Python hand on as a float."""
+    for frame in _callers("fractions"):
+        if frame.f_code.co_name == "__pow__":
+            return frame.f_locals[frame.f_code.co_varnames[0]]
+    return base
 
 
 def lazy_constant(number: Any) -> str | None:

@@ -89,8 +89,8 @@ def _exactly(number: Decimal) -> Disc:
 def _of_float(number: Any) -> Disc:
     """Read 0.1 as the decimal typed, and 0.5**30 as the power of two that it is.
 
-    A float that is short in neither base was rounded in some computation. Its disc holds both the
-    decimal that it prints as and its binary value.
+    A float that is short in neither base, such as 1/3, is the rounding of some other number. Its
+    disc holds every number that rounds to it.
     """
     printed = _exactly(Decimal(str(number)))
     numerator, denominator = number.as_integer_ratio()
@@ -101,7 +101,8 @@ def _of_float(number: Any) -> Disc:
         return _exactly(binary)
     if len(printed.re.as_tuple().digits) <= _TYPED_FIGURES:
         return printed
-    return Disc(printed.re, None, UP.subtract(max(binary, printed.re), min(binary, printed.re)))
+    gap = UP.subtract(max(binary, printed.re), min(binary, printed.re))
+    return Disc(printed.re, None, UP.add(gap, UP.divide(Decimal(math.ulp(number)), 2)))
 
 
 def _of_binary(number: Any, arithmetic: Arithmetic) -> Disc:

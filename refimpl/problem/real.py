@@ -29,6 +29,7 @@ def _arithmetic(operation: str, *, reflected: bool = False) -> Callable[[Real, E
     def method(self: Real, other: Exact) -> Real:
         if not (isinstance(other, str) or is_exact_real(other)):
             return NotImplemented  # type: ignore[no-any-return]
+        other = interop.unrounded_base(other) if reflected else other
         left, right = (_tree_of(other), self.tree) if reflected else (self.tree, _tree_of(other))
         try:
             return self._from_tree(simplified(expression.combine(operation, left, right)))

@@ -82,12 +82,15 @@ def _computed(operation: Callable[..., Disc], *operands: Any) -> Value:
 
 
 def _arithmetic(
-    operation: Callable[..., Disc], *, reflected: bool = False
+    operation: Callable[..., Disc], symbolic: Callable[[Any, Any], Any], *, reflected: bool = False
 ) -> Callable[[Value, Any], Value]:
-    def method(self: Value, other: Any) -> Value:
-        if not is_operand(other):
-            return NotImplemented  # type: ignore[no-any-return]
-        return _computed(operation, *((other, self) if reflected else (self, other)))
+    def method(self: Value, other: Any) -> Any:
+        order = -1 if reflected else 1
+        if is_operand(other):
+            return _computed(operation, *(self, interop.unrounded_base(other))[::order])
+        if hasattr(other, "free_symbols"):  # an expression has no room for the error
+            return symbolic(*(self._sympy_(), other)[::order])
+        return NotImplemented
 
     return method
 
@@ -291,13 +294,16 @@ class Value(Disc):
     def _with(self, disc: Disc) -> Value:
         return Value(disc.re, disc.im, disc.radius, self.bound)
 
-    __add__ = __radd__ = _arithmetic(Arithmetic.add)
-    __mul__ = __rmul__ = _arithmetic(Arithmetic.multiply)
-    __sub__ = _arithmetic(Arithmetic.subtract)
-    __rsub__ = _arithmetic(Arithmetic.subtract, reflected=True)
-    __truediv__ = _arithmetic(Arithmetic.divide)
-    __rtruediv__ = _arithmetic(Arithmetic.divide, reflected=True)
-    __pow__, __rpow__ = _arithmetic(_power), _arithmetic(_power, reflected=True)
+    _op_priority = 100.0  # SymPy's operators then give way to these
+
+    __add__ = __radd__ = _arithmetic(Arithmetic.add, operator.add)
+    __mul__ = __rmul__ = _arithmetic(Arithmetic.multiply, operator.mul)
+    __sub__ = _arithmetic(Arithmetic.subtract, operator.sub)
+    __rsub__ = _arithmetic(Arithmetic.subtract, operator.sub, reflected=True)
+    __truediv__ = _arithmetic(Arithmetic.divide, operator.truediv)
+    __rtruediv__ = _arithmetic(Arithmetic.divide, operator.truediv, reflected=True)
+    __pow__ = _arithmetic(_power, operator.pow)
+    __rpow__ = _arithmetic(_power, operator.pow, reflected=True)
     __lt__, __le__ = _order(operator.lt, "<"), _order(operator.le, "≤")
     __gt__, __ge__ = _order(operator.gt, ">"), _order(operator.ge, "≥")
 
@@ -358,6 +364,7 @@ class Value(Disc):
     def _sympy_(self) -> Any:
         import sympy
 
+        interop.refuse_sympy_comparisons()
         re, im = (sympy.Float(x.value, precision=self._bits()) for x in (self.real, self.imag))
         return re + sympy.I * im if self.im else re
 

@@ -195,3 +195,32 @@ def test_a_series_gives_a_frame_whose_errors_cover_the_doubles():
     assert (row.quantity, row.order, row.bound) == ("A", 2, "proved")
     assert abs(Fraction(row.re) - Fraction(table.A(2).re)) < row.error < 1e-17
     assert len(frame) == 20 and table.to_pandas(exact=True).value[1] == table.A(2)
+
+
+@pytest.mark.parametrize(
+    "operation", [operator.add, operator.sub, operator.mul, operator.truediv, operator.pow]
+)
+@pytest.mark.parametrize(
+    "left", [Fraction(1, 3), sympy.Rational(1, 3), sympy.Integer(2), sympy.pi, sympy.sqrt(2)]
+)
+def test_an_exact_number_on_the_left_keeps_the_error_and_every_digit(left, operation):
+    result = operation(left, value("0.7"))
+    truth = operation(MP.mpf(str(sympy.N(left, 60))), MP.mpf("0.7") + MP.mpf("9e-31"))
+    assert result.contains(truth) and result.radius < 1e-28
+
+
+def test_sympy_decides_no_open_comparison_and_still_builds_polynomials():
+    rough, x = value(1, radius="0.1"), sympy.Symbol("x")
+    for number in (sympy.Integer(1), sympy.Float(1.05), sympy.pi / 3):
+        for compare in (operator.lt, operator.ge):
+            with pytest.raises(AccuracyError):
+                compare(number, rough)
+    assert sympy.Integer(2) > rough
+    assert float((x * rough - rough / x).subs(x, 2)) == 1.5
+
+
+def test_a_rounded_float_holds_the_number_that_was_meant():
+    one = value(1, radius=0)
+    assert (one * (1 / 3)).contains(Fraction(1, 3)) and (one * (1 / 3)).radius < 1e-16
+    assert (one * 3**0.5).contains(Real("sqrt(3)"))
+    assert Fraction(1, 3) ** Real(2) == Fraction(1, 9)
