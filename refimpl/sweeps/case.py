@@ -12,6 +12,7 @@ from refimpl.limits import MAX_DIGITS, MAX_MODES, MAX_ORDER, whole_number
 from refimpl.problem import Problem, Real
 
 PLACEMENTS = ("zeros", "coefficients", "offsets", "separation", "distance")
+SHAPES = ("aspect", "angle", "modulus", "periods")
 
 _RANGES = {"order": (1, MAX_ORDER), "digits": (1, MAX_DIGITS), "modes": (0, MAX_MODES)}
 _DEFAULT_DIGITS = 16
@@ -19,7 +20,13 @@ _DEFAULT_DIGITS = 16
 
 def kind_of(settings: Mapping[str, Any]) -> Any:
     """Return the kind that is given. Without one, a case with an area is a solution."""
-    return settings.get("kind", "solution" if settings.keys() & {"epsilon", "area"} else "series")
+    return settings.get("kind", "solution" if _has_area(settings) else "series")
+
+
+def _has_area(settings: Mapping[str, Any]) -> bool:
+    """Periods give an area, but beside an order they give only the shape of a series."""
+    is_series = "order" in settings and settings.get("kind") != "solution"
+    return bool(settings.keys() & {"epsilon", "area"}) or ("periods" in settings and not is_series)
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,7 @@ class SweepCase:
     @cached_property
     def problem(self) -> Problem:
         """The problem. A separation or a distance places two zeros on a line along e1."""
-        keys = ("flux", "aspect", "angle", "zeros", "coefficients", "offsets")
+        keys = ("flux", *SHAPES, "zeros", "coefficients", "offsets")
         given = {key: self.settings[key] for key in keys if key in self.settings}
         if "separation" in self.settings:
             given["zeros"] = [(x + "1/2", "1/2") for x in self._either_side("separation")]
@@ -76,7 +83,7 @@ class SweepCase:
     @cached_property
     def epsilon(self) -> Real | None:
         """The exact ε, if the case has one."""
-        if not self.settings.keys() & {"epsilon", "area"}:
+        if not _has_area(self.settings):
             return None
         return self.problem.epsilon(self.settings.get("epsilon"), area=self.settings.get("area"))
 

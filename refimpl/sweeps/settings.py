@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from refimpl.errors import InputError, LimitError
-from refimpl.problem import as_pair
+from refimpl.problem import as_complex, as_pair
 from refimpl.sweeps import axes, names
-from refimpl.sweeps.case import PLACEMENTS, SweepCase, kind_of
+from refimpl.sweeps.case import PLACEMENTS, SHAPES, SweepCase, kind_of
 from refimpl.sweeps.kinds import KINDS, Kind, kind_named
 
 Settings = Mapping[str, Any]
@@ -24,10 +24,12 @@ _PAIRS = {
     "coefficients": ("coefficient", "re", "im"),
     "offsets": ("offset", "x", "y"),
     "at": ("at", "u", "v"),
+    "periods": ("period", "x", "y"),
 }
-_KEYS = ("name", "kind", *_NUMBERS, *_PAIRS, "method", "plane")
-_OF_EVERY_KIND = {"name", "kind", "flux", "aspect", "angle", "digits", *PLACEMENTS}
-_OF_A_TORUS = {"aspect", "angle", "zeros", "coefficients", "separation"}
+_KEYS = ("name", "kind", *_NUMBERS, "modulus", *_PAIRS, "method", "plane")
+_WAYS_TO_A_SHAPE = ({"aspect", "angle"}, {"modulus"}, {"periods"})
+_OF_EVERY_KIND = {"name", "kind", "flux", "digits", *SHAPES, *PLACEMENTS}
+_OF_A_TORUS = {*SHAPES, "zeros", "coefficients", "separation"}
 _ALTERNATIVES = (PLACEMENTS, ("epsilon", "area"))
 #: Where a case is computed. Of several defaults, the first that its kind can use holds.
 _SIZES = ("plane", "epsilon", "area", "order")
@@ -63,6 +65,9 @@ def inherit(defaults: Settings, entry: Settings) -> dict[str, Any]:
     """Add to a case each default that it can use and does not itself replace."""
     replaced = {key for group in _ALTERNATIVES if entry.keys() & group for key in group}
     replaced |= {"plane"} if entry.keys() & _SIZES else set()
+    replaced |= {"plane", "epsilon", "area"} if "periods" in entry else set()
+    for way in _WAYS_TO_A_SHAPE:
+        replaced |= set(SHAPES) - way if entry.keys() & way else set()
     merged = {key: defaults[key] for key in defaults.keys() - replaced} | dict(entry)
     if merged.get("plane") is False:
         del merged["plane"]
@@ -87,7 +92,8 @@ def inherit(defaults: Settings, entry: Settings) -> dict[str, Any]:
         own |= merged.keys() & PLACEMENTS  # to drop these would move the vortices
     if stray := sorted(own - usable - {size}):
         raise InputError(f"{what} takes no {stray[0]!r}: {_remedy(stray[0], size)}")
-    return {key: merged[key] for key in merged.keys() & {*usable, size} - {"name"}}
+    kept = {key: merged[key] for key in merged.keys() & {*usable, size} - {"name"}}
+    return kept | ({"kind": name} if "periods" in kept else {})
 
 
 def _is_anothers(method: Any, kind: Kind) -> bool:
@@ -99,6 +105,9 @@ def _is_anothers(method: Any, kind: Kind) -> bool:
 def _size(name: str, kind: Kind, merged: Settings, own: set[str]) -> str:
     """Return the key that says where a case is computed. Its own comes before a default."""
     given = [key for key in _SIZES if key in kind.needs and key in merged]
+    has_area = "periods" in merged and "area" in kind.needs
+    if has_area and not own & set(given) and ("periods" in own or not given):
+        return "periods"
     if given:
         return min(given, key=lambda key: key not in own)
     if "kind" not in merged:
@@ -146,6 +155,14 @@ def _choices(key: str, setting: Any) -> list[Any]:
     """Return the values of a key, or of one of its coordinates, as JSON data."""
     if key in _NUMBERS or key in _PAIRS:
         return [axes.whole(x) if key in _WHOLE else str(x) for x in axes.values(setting)]
+    if key == "modulus":
+        listed = setting if isinstance(setting, list | tuple) else [setting]
+        if not listed or not all(isinstance(item, str | complex) for item in listed):
+            raise InputError('give it in quotes, as in "2+i", or give a list of these')
+        return [
+            item if isinstance(item, str) else "{},{}".format(*as_complex(item, "the modulus"))
+            for item in listed
+        ]
     return [setting]
 
 
@@ -168,6 +185,8 @@ def _pair(key: str, item: Any) -> tuple[Any, ...]:
         return tuple(item)
     if isinstance(item, str) and "," in item:
         return as_pair(item, "each entry")
+    if key in ("offsets", "periods") and isinstance(item, str | complex):
+        return as_complex(item, "each entry")
     if key == "coefficients" and not is_list:
         return item, 0
     raise InputError("each entry must be a pair in brackets of its own, as in [[0.35, 0.5]]")

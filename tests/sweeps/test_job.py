@@ -185,3 +185,28 @@ def test_long_and_similar_values_get_distinct_file_names_that_fit():
     names = [case.file_name for case in read_job({"name": "渦" * 60, **axes})]
     assert len(set(names)) == 16
     assert max(len(f"{name}.old".encode()) for name in names) <= 255
+
+
+def test_a_torus_by_its_modulus_or_its_periods(read):
+    first, second, short, long, shape, default = read("""
+        aspect = 3
+        epsilon = 0.5
+        [[case]]
+        modulus = ["2+i", "2i"]
+        [[case]]
+        periods = [[6, 0], [0, [4, 5]]]
+        [[case]]
+        periods = ["6", "12i"]
+        order = 2
+        [[case]]
+    """)
+    assert (first.problem, first.epsilon) == (Problem(modulus=2 + 1j), Real("1/2"))
+    assert second.problem == shape.problem == Problem(aspect=2)
+    assert (short.kind, short.epsilon, long.epsilon) == (
+        "solution",
+        Real("1-pi/6"),
+        Real("1-2*pi/15"),
+    )
+    assert (shape.kind, shape.epsilon, default.problem) == ("series", None, Problem(aspect=3))
+    with pytest.raises(InputError, match="in quotes"):
+        read("modulus = [2, 1]\norder = 2")
