@@ -51,6 +51,7 @@ def draw_disc(
     title: str,
     caption: object,
     ax: Any,
+    **style: Any,
 ) -> Any:
     """Draw a disc in the complex ε plane, and each singularity with its error."""
     ax, (dark, light) = axes_for(ax), _shades(2)
@@ -60,7 +61,9 @@ def draw_disc(
     points = np.array([point for point, _ in singularities])
     if len(points):
         errors = [error for _, error in singularities]
-        ax.errorbar(points.real, points.imag, errors, errors, "o", color=dark, label="singularity")
+        chosen = {"color": dark, "label": "singularity", "marker": "o", "linestyle": "none"}
+        chosen |= normalize_kwargs(style, Line2D)
+        ax.errorbar(points.real, points.imag, errors, errors, **chosen)
     reach = 1.1 * max(1, radius, *np.abs(points))
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     ax.locator_params(nbins=5)

@@ -33,19 +33,32 @@ class Convergence:
 
     bound: ClassVar[Bound] = "estimated"
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the singularities in the ε plane, and return the Matplotlib axes."""
+    def plot(self, ax: Any = None, **style: Any) -> Any:
+        """Draw the singularities in the ε plane.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+        **style
+            Matplotlib's keywords for the markers, such as `color`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         from refimpl.drawing.decay import draw_disc
 
         name = f"radius {self.radius} ± {self.uncertainty}"
         points = [(complex(point), float(point.radius)) for point in self.singularities]
         title = f"Convergence, estimated from {self.order} orders"
-        return draw_disc(self.radius, name, points, title, self.problem, ax)
+        return draw_disc(self.radius, name, points, title, self.problem, ax, **style)
 
     def to_pandas(self, *, exact: bool = False) -> Any:
         """Return the singularities as a pandas frame. With `exact`, each stays a `Value`."""
         rows = ({"epsilon": point} for point in self.singularities)
-        return data_frame(rows, exact=exact, radius=self.radius, uncertainty=self.uncertainty)
+        frame = data_frame(rows, exact=exact, radius=self.radius, uncertainty=self.uncertainty)
+        columns = ["epsilon"] if exact else ["epsilon", "epsilon_error", "bound"]
+        return frame.reindex(columns=columns)  # even if none was located
 
     def __repr__(self) -> str:
         return (

@@ -227,3 +227,11 @@ def test_a_small_radius_is_not_taken_for_zero():
 def test_the_singularities_make_a_frame():
     frame = convergence(Problem(6), 60).to_pandas()
     assert frame.epsilon[0] == pytest.approx(-0.5, abs=0.002) and frame.bound[0] == "estimated"
+
+
+def test_the_plot_takes_keywords_and_an_empty_frame_has_its_columns():
+    found = refimpl.convergence(Problem(), 20)
+    assert list(found.to_pandas().columns) == ["epsilon", "epsilon_error", "bound"]
+    point = Value(Decimal("0.5"), Decimal("0.25"), Decimal("0.01"))
+    ax = replace(found, singularities=(point,)).plot(c="red")
+    assert ax.containers[0][0].get_color() == "red"
