@@ -180,7 +180,7 @@ def whole_product(left: Floats, right: Floats) -> NDArray[np.int64]:
 
     Their norms must be below 2^26.5, so that no partial sum is rounded.
     """
-    product = _whole(np.matmul(left, right))
+    product = _whole(left @ right)
     rows, columns = _weights(b"rows", len(left)), _weights(b"columns", right.shape[1])
     predicted = np.einsum("rj,r->j", _whole(left).view(np.uint64), rows)
     predicted *= np.einsum("jc,c->j", _whole(right).view(np.uint64), columns)
