@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from refimpl.errors import AccuracyError
+from refimpl.errors import AccuracyError, LimitError
 from refimpl.fields.solution import readout_of
 from refimpl.fields.solver import solve
 from refimpl.fluctuations.mode import PlaneMode, ShapeMode, TorusMode
@@ -26,6 +26,7 @@ _PLANE_DIGITS = 16
 _SEPARATE_DIGITS = 10
 _RESIDUAL = 1e-13
 _SAME_LEVEL = 1e-9
+_LEAST_LEVEL = 1e-20
 
 
 class Eigenfunctions(Protocol):
@@ -52,15 +53,16 @@ class _OnTorus:
         self._floor = float(setting.census.floor)
 
     def mode(self, index: int, sine: bool, omega2: Value, omega: Value) -> ShapeMode:
+        if self._levels[index] < _LEAST_LEVEL:
+            raise LimitError(
+                f"this mode has ω² below {_LEAST_LEVEL}, so its δA is lost in double precision: "
+                "choose a larger ε. At this one ψ is constant"
+            )
         candidate = readout_of(self._solution).candidate
         gaps = abs(np.append(self._levels, self._floor) - self._levels[index])
         doubt = _RESIDUAL * (1 + self._levels[index]) / min(gaps[gaps > _SAME_LEVEL].min(), 1)
         shape = PeriodicShape(candidate.torus, self._spectra[index], doubt)
-        # The lowest is ε + O(ε²), which doubles lose beside −Δ when ε is tiny.
-        level = (
-            float(self._solution.epsilon) if self._levels[index] < 1e-20 else self._levels[index]
-        )
-        return TorusMode(self._solution, shape, omega2, omega, math.sqrt(level))
+        return TorusMode(self._solution, shape, omega2, omega, math.sqrt(self._levels[index]))
 
 
 class _Radial:

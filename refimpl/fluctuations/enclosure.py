@@ -10,13 +10,16 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 
+import numpy as np
 from flint import arb, arb_mat
 
 from refimpl.errors import AccuracyError
-from refimpl.precision import current_bits, mpmath_context, to_mpmath
+from refimpl.precision import current_bits
 from refimpl.spectral import Function
+
+_MAX_SWEEPS = 20
 
 
 @dataclass(frozen=True)
@@ -70,20 +73,47 @@ class Trial:
 
 def ritz_values(projection: arb_mat, gram: arb_mat) -> list[arb]:
     """Formula (6): enclose the eigenvalues of a symmetric pencil, ascending, with `gram` near 1."""
-    size, root = gram.nrows(), 0 * gram + 1
+    root = 0 * gram + 1
     for _ in range(current_bits().bit_length()):  # Newton's iteration for gram^(−1/2)
         root = (root * (3 - root.transpose() * gram * root) / 2).mid()
-    context = mpmath_context(current_bits())
-    rows = (root.transpose() * projection * root).tolist()
-    _, turn = context.eigsy(context.matrix([list(map(to_mpmath, row)) for row in rows]))
-    basis = (root * arb_mat(size, size, [arb(entry) for entry in turn])).mid()
+    basis = (root * _eigenvectors(root.transpose() * projection * root)).mid()
 
     turned = basis.transpose() * projection * basis
-    diagonal = [turned[i, i].mid() for i in range(size)]
+    diagonal = [turned[i, i].mid() for i in range(gram.nrows())]
     for i, entry in enumerate(diagonal):
         turned[i, i] -= entry
     shift, stretch = _norm(turned), _norm(basis.transpose() * gram * basis - 1)
     return [(entry + arb(0, shift)) / (1 + arb(0, stretch)) for entry in sorted(diagonal)]
+
+
+def _eigenvectors(matrix: arb_mat) -> arb_mat:
+    """Diagonalise a symmetric matrix by Jacobi's rotations, down to the radii of its entries.
+
+    It is nearly diagonal already, so one or two sweeps do: far less than a general solver's work.
+    """
+    size, entries = matrix.nrows(), matrix.entries()
+    negligible = max(entry.rad() for entry in entries) + _norm(matrix) * arb(2) ** -current_bits()
+    rows = np.array((0 * matrix + 1).tolist())
+    for _ in range(_MAX_SWEEPS):
+        turn = arb_mat(rows.tolist()).mid()
+        work, rows = (
+            np.array((turn * matrix.mid() * turn.transpose()).tolist()),
+            np.array(turn.tolist()),
+        )
+        if all(abs(entry.mid()) < size * negligible for entry in work[np.triu_indices(size, 1)]):
+            break
+        for i, j in combinations(range(size), 2):
+            if abs(off := work[i, j].mid()) > negligible:
+                spread = (work[i, i] - work[j, j]).mid()
+                angle = (2 * off / spread).atan() / 2 if spread else arb.pi() / 4
+                sine, cosine = (part.mid() for part in angle.sin_cos())
+                for table in (rows, work, work.T):
+                    first, second = table[i], table[j]
+                    table[i], table[j] = (
+                        first * cosine + second * sine,
+                        second * cosine - first * sine,
+                    )
+    return arb_mat(rows.T.tolist())
 
 
 def _symmetric(size: int, entry: Callable[[int, int], arb]) -> arb_mat:

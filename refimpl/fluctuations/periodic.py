@@ -32,7 +32,7 @@ _GUARD_DIGITS = (3, 9)  # of the solution; the second is tried if the first leav
 _DOUBLE_RESIDUAL = 1e-14
 _STEP_TOLERANCE = 1e-13
 _ROUGH_STEPS = 30
-_FUNCTIONS_PER_MODE = 6
+_SHARED_FUNCTIONS, _FUNCTIONS_PER_MODE = 10, 6
 
 
 def require_room(problem: Problem, epsilon: Real, count: int, digits: int) -> None:
@@ -43,10 +43,10 @@ def require_room(problem: Problem, epsilon: Real, count: int, digits: int) -> No
     with working_precision(64):
         # Modes fall by a digit for each unit of wave number, and faster at small ε.
         faintness = max(1.0, -0.4 * float(epsilon.ball().log()))
-        wave_number = digits / math.sqrt(faintness) + math.sqrt(ceiling)
+        wave_number = (digits + 10) / math.sqrt(faintness) + math.sqrt(ceiling)
         points = float(lattice.area()) * (wave_number / math.pi) ** 2
     require_memory(
-        _FUNCTIONS_PER_MODE * count * points * (16 + bits_for(digits) / 5),
+        (_SHARED_FUNCTIONS + _FUNCTIONS_PER_MODE * count) * points * (16 + bits_for(digits) / 5),
         f"{count} modes to {digits} digits",
         "ask for fewer modes or digits, or a smaller area",
     )
