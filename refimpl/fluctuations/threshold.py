@@ -71,7 +71,7 @@ def _excess(distance: float, digits: int, *, checked: bool = False) -> tuple[flo
     from refimpl.fluctuations.separate import SENSITIVITY, Kernel, Landscape
 
     half = Real(distance) / 2
-    landscape = Landscape([(-half, Real(0)), (half, Real(0))], digits + checked)
+    landscape = Landscape([(-half, Real(0)), (half, Real(0))], digits + 2 * checked)
     fine, *others = (
         float(Kernel(landscape, digits + extra).leading(0, 2)[0][1])
         for extra in ((3, 1.5) if checked else (3,))

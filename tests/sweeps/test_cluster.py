@@ -172,3 +172,14 @@ def test_without_the_extra_the_message_names_it(monkeypatch):
 def test_the_command_does_not_import_dask():
     check = "import sys, refimpl.cli.sweep; sys.exit(bool({'dask', 'scipy'} & sys.modules.keys()))"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+@pytest.mark.filterwarnings("ignore:.*has no worker")
+def test_a_pairs_spectrum_on_a_cluster(dask, tmp_path):
+    dask.start_worker()
+    job = {"kind": "vibrations", "plane": True, "distance": [0, 4], "digits": 6}
+    closed, apart = (
+        case.load() for case in sweep(job, tmp_path / "t", scheduler=dask.address).cases
+    )
+    assert (closed.k, str(closed.omega2[0].re)) == ((0, 1), "0.538597")
+    assert apart.omega2[0] < 0.777473 < apart.omega2[1]

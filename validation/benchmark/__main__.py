@@ -31,6 +31,7 @@ PARTS = {
     "newton": _module("Newton's method", "validation.newton"),
     "check": _module("Checking a file", "validation.check_speed"),
     "motion": _module("Slow motion", "validation.benchmark.motion"),
+    "vibrations": _module("Shape modes", "validation.benchmark.vibrations"),
     "solvers": _module("Whole solvers", "validation.benchmark.whole_solvers"),
     "elements": _module("Matrix elements", "validation.cancellation", "speed"),
     "landau": _module("The cross-check", "validation.witnesses"),
