@@ -78,7 +78,7 @@ def orders():
         g = refimpl.metric(problem, order=order, digits=27).g
         for j, k in itertools.product(range(order + 1), repeat=2):
             means[j + k] += (g[j][0, 0] * g[k][1, 1] - g[j][0, 1] * g[k][1, 0]) * weight
-    errors = [distance(means[k], PI**2 * (k == 1)) for k in range(order + 1)]
+    errors = [distance(means[k], PI**2 * int(k == 1)) for k in range(order + 1)]
     checks = [judge(f"mean of det g at order {k}", x, 1e-25) for k, x in enumerate(errors)]
     return all(checks)
 
@@ -130,7 +130,7 @@ def paths():
             1e-9,
         ),
         judge("relative drift of the energy", max(out.energy_drift, back.energy_drift), 1e-9),
-        judge("turn of 60° in a triple collision", abs(np.angle(after**3)).max() / 3, 1e-7),
+        judge("turn of 60° in a triple collision", abs(np.angle(-(after**3))).max() / 3, 1e-7),
         judge(
             "deflection on a large torus",
             abs(2 * math.atan2(vx, vy) - float(scattering.angle)),

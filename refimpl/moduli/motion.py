@@ -18,7 +18,7 @@ from refimpl import theta
 from refimpl.errors import AccuracyError, InputError, LimitError
 from refimpl.limits import whole_number
 from refimpl.moduli.path import Geodesic
-from refimpl.problem import Pair, Problem, Real, RealLike, as_complex, require_problem
+from refimpl.problem import Pair, Problem, Real, RealLike, as_complex, as_pair, require_problem
 from refimpl.progress import Advance, meter
 from refimpl.theta.determinant import multiplicities
 
@@ -132,7 +132,11 @@ def _within(name: str, number: RealLike, least: str, most: str) -> float:
 def _read_velocities(velocities: Iterable[Any] | None, zeros: tuple[Pair, ...]) -> NDArray[Any]:
     if isinstance(velocities, str) or not isinstance(velocities, Iterable):
         raise InputError("the velocities must be a list of pairs, such as [(1, 0), (-1, 0)]")
-    pairs = [as_complex(velocity, "each velocity") for velocity in velocities]
+    # Text must have both parts, as a lone number is more likely a slip than a motion along x.
+    pairs = [
+        (as_pair if isinstance(velocity, str) else as_complex)(velocity, "each velocity")
+        for velocity in velocities
+    ]
     if len(pairs) != len(zeros):
         raise InputError(
             f"flux {len(zeros)} needs exactly {len(zeros)} velocities, one for each zero, but got "
