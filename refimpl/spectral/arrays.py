@@ -170,7 +170,7 @@ class Modes(_Polynomial):
     def mean(self) -> Fraction:
         """Return the mode 0."""
         numbers = self.grid.numbers
-        return Fraction(numbers.to_integers(self.limbs[:, :1])[0], 1 << numbers.fraction_bits)
+        return Fraction(numbers.value(self.limbs[:, 0].tolist()), 1 << numbers.fraction_bits)
 
     def values(self) -> Values:
         """Return the values on the grid."""

@@ -33,7 +33,7 @@ class ProductError(BogomolnyError):
 
 
 def _require_equal(found: Residues, predicted: Residues) -> None:
-    if not np.array_equal(found, predicted):
+    if np.count_nonzero(found != predicted):
         raise ProductError(
             "a matrix product from BLAS failed its checksum, so no result is given. The BLAS "
             "library under NumPy, or the machine, is faulty: upgrade NumPy, or run on one thread "

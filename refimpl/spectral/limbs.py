@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ def nearest_integer(ball: arb, shift: int) -> int:
 def significant(limbs: Limbs) -> Limbs:
     """Leave out the leading limbs that are zero everywhere, but keep one."""
     length = len(limbs)
-    while length > 1 and not limbs[length - 1].any():
+    while length > 1 and not np.count_nonzero(limbs[length - 1]):
         length -= 1
     return limbs[:length]
 
@@ -177,9 +178,8 @@ class Format:
         for part in self.chunks(limbs.shape[1]):
             piece, count = limbs[:, part], part.stop - part.start
             tops[part] = top = ((piece != 0) * positions).max(axis=0)
-            padded = np.concatenate([np.zeros((2, count), np.int32), piece]).ravel()
-            places = top.astype(np.intp) * count + np.arange(count)
-            third, second, first = (padded[places + i * count] for i in range(3))
+            places = (top - np.arange(3)[:, None]) * count + np.arange(count)
+            first, second, third = piece.take(places, mode="clip") * (places >= 0)
             # The limbs left out add up to less than one unit of the third.
             sizes[part] = abs(first + step * (second + step * third)) + step**2 * (first != 0)
         return sizes, tops
@@ -197,19 +197,23 @@ class Format:
         """Turn columns of integers into proper limbs, in place, and drop the lowest."""
         length, half, mask = length or self.length, 1 << (self.width - 1), (1 << self.width) - 1
         sums += half
-        for position in range(1, len(sums)):
-            sums[position] += sums[position - 1] >> self.width
-        beyond = (sums[-1] >> self.width).any()
-        sums[drop:] &= mask
-        sums[drop:] -= half
-        if beyond or sums[drop + length :].any():
+        for lower, upper in pairwise(sums):
+            upper += lower >> self.width
+        beyond = np.count_nonzero(sums[-1] >> self.width)
+        kept = sums[drop:]
+        kept &= mask
+        kept -= half
+        if beyond or np.count_nonzero(kept[length:]):
             raise OverflowError("a result does not fit its limbs")
-        return sums[drop : drop + length].astype(np.int32, copy=False)
+        return kept[:length].astype(np.int32, copy=False)
 
     def total(self, limbs: Limbs, weights: NDArray[Any]) -> int:
         """Return the exact sum of the numbers, times small whole weights, in ulps."""
-        sums = (int((limb * weights).sum(dtype=np.int64)) for limb in limbs)
-        return sum(column << self.width * position for position, column in enumerate(sums))
+        return self.value(np.einsum("ip,p->i", limbs, weights, dtype=np.int64).tolist())
+
+    def value(self, columns: Iterable[int]) -> int:
+        """Return the one whole number that has these limbs, carried or not."""
+        return sum(column << self.width * position for position, column in enumerate(columns))
 
     def columns(self, point: int, count: int, length: int | None = None) -> range:
         """Of `count` columns of a long multiplication, those that matter above the lowest `point`.

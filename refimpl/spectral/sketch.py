@@ -43,6 +43,7 @@ class Sketch:
         width, length, bits = grid.numbers.width, grid.numbers.length, grid.numbers.fraction_bits
         sizes[0] = 0
         weighted = sizes * grid.orbits.sizes
+        units = [arb((1, width * t - bits)) for t in range(length)]
 
         def by_line(axis: int) -> Floats:
             """Sum at [line, t] the moduli that are counted in units of B^t."""
@@ -55,9 +56,7 @@ class Sketch:
             highest = ((sums > 0) * np.arange(length)).max(axis=1)
             shifts = width * (np.arange(length) - highest[:, None])
             rows = np.ldexp(sums, shifts).sum(axis=1) * FLOAT_SLACK
-            mantissas, exponents = np.frexp(rows)
-            whole, places = np.ldexp(mantissas, 53).astype(np.int64), exponents + width * highest
-            return list(map(arb, zip(whole.tolist(), (places - 53 - bits).tolist(), strict=True)))
+            return [units[t] * row for t, row in zip(highest.tolist(), rows.tolist(), strict=True)]
 
         first, second = by_line(0), by_line(1)
         if grid.symmetry.swaps:  # half of an orbit's members have their indices exchanged
@@ -65,10 +64,9 @@ class Sketch:
         top = tops[sizes > 0].max(initial=0)
         largest = np.zeros(length)
         largest[top] = np.ldexp(sizes, width * np.minimum(tops - top, 0)).max()
-        wiggle, peak = totals(np.array([first.sum(axis=0), largest]))
-        mean = abs(to_ball(modes.mean())).upper()
-        lines = totals(first[1:])
+        wiggle, peak, *lines = totals(np.vstack([first.sum(axis=0), largest, first[1:]]))
         others = lines if second is first else totals(second[1:])
+        mean = abs(to_ball(modes.mean())).upper()
         return cls(mean, wiggle, peak, (lines, others), grid.transform_error())
 
     def times(self, factor: int) -> Sketch:
