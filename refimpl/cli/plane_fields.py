@@ -6,8 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import click
+
 from refimpl.cli.output import columns, show
-from refimpl.errors import InputError
+from refimpl.errors import AccuracyError, InputError
 from refimpl.problem import Problem
 from refimpl.problem.value import decimal_text, error_text
 
@@ -52,7 +54,7 @@ def show_plane(
     if output is not None:
         chosen: dict[str, Any] = {"points": points, "grid": stored.grid, "box": box}
         solution.save(output, **chosen, fields=fields or None, progress=True)
-    listed, route = () if cores is False else solution.cores, route_of(solution)
+    listed, route = () if cores is False else cores_or_warning(solution), route_of(solution)
     data = header(solution) | {
         "cores": [_core_record(core) for core in listed],
         "points": shown.records(route, progress=True) if style == "json" else [],
@@ -60,6 +62,15 @@ def show_plane(
     rows = shown.rows(route, True) if len(shown) else _core_rows(listed)
     text = _summary(solution, listed, shown, output) if style == "text" else ""
     show(style, text=text, data=data, rows=rows)
+
+
+def cores_or_warning(solution: Any) -> Sequence[Any]:
+    """Return the cores on a torus or in the plane, or warn that they are left out."""
+    try:
+        return list(solution.cores)
+    except AccuracyError as error:
+        click.echo(f"Warning: Samols' coefficients are left out, because {error}", err=True)
+        return ()
 
 
 def _core_record(core: PlaneCore) -> dict[str, Any]:

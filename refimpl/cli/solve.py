@@ -19,7 +19,8 @@ from refimpl.cli.options import (
     sides_of,
 )
 from refimpl.cli.output import columns, show
-from refimpl.errors import AccuracyError, InputError
+from refimpl.cli.plane_fields import cores_or_warning, show_plane
+from refimpl.errors import InputError
 from refimpl.limits import MAX_MODES, MAX_ROWS, require_memory, whole_number
 from refimpl.problem import Mode, Problem, Real, Value
 from refimpl.problem.value import decimal_text, error_text
@@ -114,7 +115,6 @@ def command(
     bogomolny solve --flux 2 --epsilon 0.5 --lattice 64 -o start.npz
     bogomolny solve --plane --offset -1,0 --offset 1,0 --digits 12 --at 0,0
     """
-    from refimpl.cli.plane_fields import show_plane
     from refimpl.fields.links import require_lattice_file, require_sites
     from refimpl.fields.readout import read_grid
     from refimpl.fields.solution import header, readout_of
@@ -229,10 +229,7 @@ def _cores(solution: Solution, asked: bool | None, style: str) -> Iterator[Core]
         distinct = solution.problem.flux if zeros is None else len(set(zeros))
         asked = style != "text" or distinct <= _TEXT_CORES
     sys.stdout.flush()
-    try:
-        yield from solution.cores if asked else ()
-    except AccuracyError as error:
-        click.echo(f"Warning: Samols' coefficients are left out, because {error}", err=True)
+    yield from cores_or_warning(solution) if asked else ()
 
 
 def _core_records(cores: Iterable[Core]) -> Iterator[dict[str, Any]]:

@@ -35,6 +35,7 @@ class Regions:
     everywhere: float
     apart: float
     tail: float
+    is_all_edge: bool
 
     @classmethod
     def of(cls, reference: Reference, measured: Measurement) -> Regions:
@@ -54,17 +55,24 @@ class Regions:
             float(errors.max()),
             float(depth[cores].min()) - EDGE_WIDTH if cores.any() else 0,
             float(abs(measured.expected[edge] - vacuum).max()),
+            bool(edge.all()),
         )
 
     def verdict(self, tolerance: float) -> str:
         """Say where the error of a failed check comes from."""
         edge, cores = self.edge, self.cores or 0
+        if self.is_all_edge:
+            return (
+                "The points are too few, or their box too small, to tell its edge from the cores."
+            )
         if self.everywhere > 2 * max(edge, cores):
             return "The error is largest between the cores and the edge of the box."
         if cores > edge:
             return f"The error is in the cores ({short(cores)}), so a larger box will not cure it."
+        if cores > edge / 2 and self.apart > 1:
+            return f"The error is as large in the cores ({short(cores)}) as on the edge of the box."
         found = f"The error comes from the edge of the box ({short(edge)})"
-        if edge > 10 * self.tail:
+        if edge > 5 * self.tail:
             found += ", and the tails are too faint there to explain it: look at the boundary."
         else:
             found += (

@@ -294,6 +294,8 @@ def lattice_matches(reference: Reference, failed: Measurement, tolerance: Fracti
     moduli_only = replace(samples, quantity=QUANTITIES["phi"], links=())
     trials = _trials(reference, (moduli_only, {}), asked)
     places = [t for t in trials if t.conventions.flux_sign == asked.flux_sign]
+    if _best(places) > _PART_OF_RANGE * reference.span("phi2"):
+        places += list(_scaled(reference, places, asked))
     found = []
     for trial in places:
         if trial.error > 2 * _best(places) + _NOISE or trial.conventions.endpoint:

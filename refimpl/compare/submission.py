@@ -134,7 +134,15 @@ class Submission:
                     f"{self.contents.listing()}): a lattice needs phi, U1 and U2, or their names "
                     "as --variable A,B,C"
                 )
-            parts.append(self.samples(quantity, keywords | {"variable": name}))
+            try:
+                parts.append(self.samples(quantity, keywords | {"variable": name}))
+            except LayoutError as doubt:
+                if any("," in reading.get("variable", "") for reading in doubt.readings):
+                    raise InputError(
+                        f"{quantity.name} of {self.contents.name} is real: give "
+                        "each link as U = exp(−iθ), and not as its angle θ"
+                    ) from None
+                raise
         phi, *links = parts
         used = tuple(dict.fromkeys(name for part in parts for name in part.account.used))
         ignored = tuple(name for name in phi.account.ignored if name not in used)

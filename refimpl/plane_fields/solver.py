@@ -13,6 +13,9 @@ from refimpl.plane_fields.solution import IMAGE_SHARE, PlaneSolution
 from refimpl.plane_vortex import plane
 from refimpl.problem import Problem
 
+#: The most that the zeros may be apart, along x or along y.
+MAX_SPAN = 500
+
 
 def solve_plane(problem: Problem, digits: int = 16, *, progress: bool = False) -> PlaneSolution:
     """Solve for vortices in the plane, with a proved error of at most 10^-digits at every point.
@@ -51,6 +54,12 @@ def solve_plane(problem: Problem, digits: int = 16, *, progress: bool = False) -
         # The potential divides by r, down to r = 10^(−digits/3).
         vortex = plane(len(offsets), digits + digits // 3 + 3, progress=progress)
         return PlaneSolution(Radial(offsets, digits, vortex))
+    span = max(max(map(float, axis)) - min(map(float, axis)) for axis in zip(*offsets, strict=True))
+    if span > MAX_SPAN:
+        raise LimitError(
+            f"the zeros are too far apart for memory and time: they span {span:.6g}, and the limit "
+            f"is {MAX_SPAN}. Such groups do not feel each other, so solve each by itself"
+        )
     cell = embed(offsets, margin_for(len(offsets), digits + math.log10(IMAGE_SHARE)))
     try:
         torus = solve(cell.problem, None, digits + 1, area=cell.area, progress=progress)

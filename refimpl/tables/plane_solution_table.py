@@ -94,5 +94,7 @@ def verify(stored: PlaneSolution, progress: bool) -> Verdict:
                     reason = f"it does not follow that {name} at ({point.x}, {point.y}) is {value}"
                     return Verdict(False, compared, reason)
                 compared += 1
-    own = f"{compared - verdict.compared} values in the plane follow from that"
+    own = "the bound in the plane follows from that"
+    if stored.points:
+        own = f"{compared - verdict.compared} values in the plane follow from that"
     return Verdict(True, compared, f"{verdict.reason}; {own}")

@@ -36,6 +36,7 @@ def test_any_gauge_passes(generic, arrays):
         (lambda name, array: array if name == "phi" else array.conj(), {"conjugate_links": True}),
         (lambda name, array: array.T, {"transposed": True}),
         (lambda name, array: np.roll(array, (7, 6), (0, 1)), {"origin": "0.5,0.5"}),
+        (lambda name, array: 2 * array if name == "phi" else array, {"scale": "0.5"}),
     ],
 )
 def test_conventions_are_diagnosed_and_can_be_declared(generic, arrays, change, keywords):
@@ -81,5 +82,7 @@ def test_refusals(generic, arrays):
         generic.check({name: arrays[name] for name in ("phi", "U1")}, "lattice")
     with pytest.raises(InputError, match="regular lattice"):
         generic.check(arrays | {"U2": arrays["U2"][:-1]}, "lattice")
+    with pytest.raises(InputError, match="not as its angle"):
+        generic.check(arrays | {name: np.angle(arrays[name]) for name in ("U1", "U2")}, "lattice")
     with pytest.raises(AccuracyError, match="double precision"):
         generic.check(arrays, "lattice", tolerance=1e-20)

@@ -42,6 +42,7 @@ def test_the_edge_is_told_from_the_cores():
     assert "from the edge of the box" in edge.notes[-1] and "widen" in edge.notes[-1]
     assert float(edge.parts["edge"]) == pytest.approx(images.max()) and edge.parts["cores"] < 1e-4
     assert "in the cores" in cores.notes[-1] and cores.parts["cores"] == cores.max_error
+    assert "as large in the cores" in check(PHI2 - 0.01 - X**2 / 1e4, **options).notes[-1]
     assert "look at the boundary" in check(PHI2 * np.where(X == 7, 0.5, 1), **options).notes[-1]
 
 

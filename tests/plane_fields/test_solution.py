@@ -117,6 +117,8 @@ def test_exports_and_pictures(tmp_path):
 def test_refusals():
     with pytest.raises(LimitError, match="far apart"):
         solve_plane(Problem(offsets=[(-9000, -9000), (9000, 9000)]), 12)
+    with pytest.raises(LimitError, match=r"take a torus of .* GB of memory"):
+        solve_plane(Problem(offsets=[(-1, 0), (1, 0)]), 900)
     for problem in (Problem(zeros=[(0.2, 0.3)]), Problem(aspect=2)):
         with pytest.raises(InputError, match="plane"):
             solve_plane(problem)
