@@ -25,6 +25,7 @@ JOB = {
     "case": [
         {"name": "series", "order": 4, "aspect": [1, 2]},
         {"name": "pair", "separation": "0.3", "epsilon": "0.3", "at": [[0, 0]]},
+        {"name": "metric", "kind": "metric", "separation": "0.3", "epsilon": "0.1", "digits": 4},
         {"name": "short", "epsilon": "0.5", "method": "series", "order": 1},
     ],
 }
@@ -100,7 +101,7 @@ def test_a_worker_killed_mid_run_changes_no_byte(dask, tmp_path):
         dask.wait_until_busy(*workers).kill()
         assert not running.done()
         result = running.result()
-    assert [case.status for case in result.cases] == ["computed"] * 3 + ["failed"]
+    assert [case.status for case in result.cases] == ["computed"] * 4 + ["failed"]
     assert contents(tmp_path / "dask") == contents(tmp_path / "local")
     assert "Remove worker" in dask.logs()
     assert not list(tmp_path.glob("node*/**/*.json"))
