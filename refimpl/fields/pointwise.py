@@ -12,7 +12,7 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
-from flint import acb, acb_mat, acb_series, arb
+from flint import acb, acb_mat, acb_series, arb, fmpz_mat
 
 from refimpl.fields.approximant import Approximant
 from refimpl.fields.certificate import Certificate
@@ -59,7 +59,7 @@ class Evaluator:
         self.half_field = arb.pi() * self.level.flux / self.torus.area()
         self.log_norm = self.epsilon.log() + candidate.nu()
         self.error, self.gradient_error = proof.error(), proof.gradient_error()
-        self._candidate = candidate
+        self._candidate, self.unit = candidate, self.epsilon / candidate.spectrum.scale
 
     @cached_property
     def log_density(self) -> LogDensity:
@@ -67,14 +67,23 @@ class Evaluator:
         return LogDensity(self.torus.problem)
 
     @cached_property
-    def modes(self) -> Balls:
-        """The modes of h with m1 ≥ 0, weighted so that h is the real part of their sum."""
-        weights = np.array([[self.epsilon]] + [[2 * self.epsilon]] * self.reach[0], dtype=object)
-        return self._candidate.eta() * weights
+    def modes(self) -> tuple[Balls, Balls]:
+        """The real and imaginary parts of h's modes with m1 ≥ 0, as integers that count `unit`.
+
+        They are weighted so that h is the real part of their sum.
+        """
+        spectrum = self._candidate.spectrum
+        re, im = (np.vstack([part[:1], 2 * part[1:]]) for part in (spectrum.re, spectrum.im))
+        return re, im
+
+    def matrix(self, re: Balls, im: Balls) -> acb_mat:
+        """Enclose a matrix of such integers."""
+        parts = [acb_mat(fmpz_mat(part.tolist())) for part in (re, im)]
+        return (parts[0] + parts[1] * acb(0, 1)) * self.unit
 
     @cached_property
     def _matrix(self) -> acb_mat:
-        return acb_mat(self.modes.tolist())
+        return self.matrix(*self.modes)
 
     def sites(self, places: Sequence[Place], gradient: bool) -> Iterator[Site]:
         """Sum h, and its gradient if asked, at a batch of points.

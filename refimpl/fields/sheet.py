@@ -62,17 +62,18 @@ def _sums(
     (rows, left), (columns, right) = _waves(us, n1), _waves(vs, n2)
     right = right.transpose()
 
-    def total(modes: Balls, factor: acb) -> arb_mat:
-        box = np.full((left.ncols(), right.nrows()), acb(0), object)
-        np.add.at(box, (rows, columns), modes)
-        lines = left * acb_mat(box.tolist()) * factor
+    def total(weights: Balls, factor: acb) -> arb_mat:
+        boxes = np.zeros((2, left.ncols(), right.nrows()), object)
+        for box, part in zip(boxes, evaluator.modes, strict=True):
+            np.add.at(box, (rows, columns), part * weights)
+        lines = left * evaluator.matrix(*boxes) * factor
         real_part: arb_mat = lines.real * right.real - lines.imag * right.imag
         return real_part
 
-    h = _array(total(evaluator.modes, acb(1)))
+    h = _array(total(1, acb(1)))
     if not gradient:
         return h, None
-    along_u, along_v = (acb_mat(total(evaluator.modes * n, acb(0, 1))) for n in (n1, n2))
+    along_u, along_v = (acb_mat(total(n.astype(object), acb(0, 1))) for n in (n1, n2))
     k1, k2 = (_wave_vector(evaluator, *n) for n in ((1, 0), (0, 1)))
     return h, _array(along_u * k1 + along_v * k2)
 

@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral
 from typing import Any, Literal
 
@@ -46,7 +47,7 @@ def _ratio_up(top: int, bottom: int, shift: int = 0) -> Decimal:
     if not top:
         return ZERO
     decimals = 2 - math.floor(math.log10(top) - math.log10(bottom))
-    units = -(-top * 10 ** max(decimals, 0) // (bottom * 10 ** max(-decimals, 0)))
+    units = -(-top * 10**decimals // bottom if decimals >= 0 else -top // (bottom * 10**-decimals))
     while units >= 100:
         units, decimals = -(-units // 10), decimals - 1
     return Decimal(f"{units}e{-decimals - shift}")
@@ -432,16 +433,25 @@ def _nearest_units(ball: arb, decimals: int) -> tuple[int, int, int]:
 
     A midpoint or a radius too small to be worth writing out counts as a millionth of a unit.
     """
-    floor = -bits_for(decimals + 7) - 4096
-    pairs = [(int(m), int(e)) for m, e in (ball.mid().man_exp(), ball.rad().man_exp())]
-    tiny = [bool(m) and m.bit_length() + e < floor for m, e in pairs]
-    (m, e), (r, f) = ((0, 0) if drop else pair for pair, drop in zip(pairs, tiny, strict=True))
-    shift, up = max(-e, -f, 0) + 64, 10 ** max(decimals, 0)
-    scale = 10 ** max(-decimals, 0) << shift
-    middle, radius = m * up << (shift + e), r * up << (shift + f)
+    floor, up, down = _units_of(decimals)
+    (m, e), (r, f), tiny = ball.mid().man_exp(), ball.rad().man_exp(), 0
+    m, e, r, f = int(m), int(e), int(r), int(f)
+    if m and m.bit_length() + e < floor:
+        m, e, tiny = 0, 0, 1
+    if r and r.bit_length() + f < floor:
+        r, f, tiny = 0, 0, tiny + 1
+    shift = 64 - min(e, f, 0)
+    scale, middle, radius = down << shift, m * up << (shift + e), r * up << (shift + f)
     units, rest = divmod(middle, scale)
-    units += 2 * rest + units % 2 > scale  # a tie goes to the even number
-    return units, abs(middle - units * scale) + radius + sum(tiny) * (scale // 10**6 + 1), scale
+    if 2 * rest + units % 2 > scale:  # a tie goes to the even number
+        units, rest = units + 1, scale - rest
+    return units, rest + radius + (tiny and tiny * (scale // 10**6 + 1)), scale
+
+
+@lru_cache(maxsize=16)
+def _units_of(decimals: int) -> tuple[int, int, int]:
+    """Return the binary exponent below which a number is tiny, and 10^decimals as a ratio."""
+    return -bits_for(decimals + 7) - 4096, 10 ** max(decimals, 0), 10 ** max(-decimals, 0)
 
 
 def log_size(value: Value) -> float:
