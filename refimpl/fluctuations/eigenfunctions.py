@@ -11,7 +11,8 @@ import numpy as np
 from refimpl.errors import AccuracyError, LimitError
 from refimpl.fields.solution import readout_of
 from refimpl.fields.solver import solve
-from refimpl.fluctuations.mode import PlaneMode, ShapeMode, TorusMode
+from refimpl.fluctuations.geometries import PlaneMode, TorusMode
+from refimpl.fluctuations.mode import ShapeMode
 from refimpl.fluctuations.periodic import Setting
 from refimpl.fluctuations.separate import Landscape, spectrum
 from refimpl.fluctuations.shapes import GreenShape, PeriodicShape, RadialShape

@@ -63,6 +63,13 @@ def test_modes_are_orthonormal(torus, double):
         assert overlap(mode, mode, 300, box=150) * 0.25 == pytest.approx(1, abs=1e-8)
 
 
+def test_a_closing_pair_tends_to_the_double_vortex(double, close_pair):
+    """The levels move by less than the square of the distance, and k = 1 splits in two."""
+    assert (close_pair.bound, close_pair.k, close_pair.undecided) == ("estimated", None, 0)
+    for value, index in zip(close_pair.omega2, (0, 1, 1), strict=True):
+        assert abs(value - double.omega2[index]) < 4e-8 and value.radius < 1e-8
+
+
 def test_the_two_methods_in_the_plane_give_one_shape(double, close_pair):
     """A pair along x has its lower k = 1 mode along x. The last point is beyond the disc."""
     x, y = np.array([1, 0.3, -2.5, 12, 40]), np.array([-2, 1.1, -0.4, 3, 20])

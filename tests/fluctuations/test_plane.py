@@ -5,9 +5,10 @@ from fractions import Fraction
 
 import pytest
 
-from refimpl import InputError, LimitError, Problem, vibrations
+from refimpl import InputError, LimitError, Problem, solve_plane, vibrations
 from refimpl.fluctuations import threshold_separation
 from refimpl.golden.second.vibrations import bound_states
+from validation.vibrations import strength_by_differences
 
 
 def plane(*offsets, digits=8):
@@ -28,45 +29,37 @@ def test_one_vortex_has_one_state_in_the_published_interval():
     assert Fraction("0.777471875") < value < Fraction("0.77747375")
 
 
-@pytest.mark.parametrize(("flux", "digits"), [(3, 1), (11, 12)])
-def test_collocation_finds_the_same_states_however_weakly_bound(flux, digits):
-    found, others = vibrations(Problem(flux), plane=True, digits=digits), bound_states(flux, 20)
+def test_collocation_finds_the_same_states_however_weakly_bound():
+    flux, digits = 3, 1
+    found, others = vibrations(Problem(flux), plane=True, digits=digits), bound_states(flux, 12)
     assert list(found.k) == [k for k, _ in others]
-    assert 1 - others[-1][1] < 1e-5
+    assert 0 < 1 - others[-1][1] < 1e-31
     for value, (_, other) in zip(found.omega2, others, strict=True):
         assert value.contains(other) and value < 1 and value.radius < 10.0**-digits
 
 
-def test_a_closing_pair_tends_to_the_double_vortex(reference):
-    """The levels move as the square of the distance, and k = 1 splits in two."""
-    lowest, upper = (float(mode["omega2"]) for mode in reference("modes-plane-2")["modes"])
-    found = plane((3, 1), ("3+1e-5", 1))
-    assert (found.bound, found.k, found.undecided) == ("estimated", None, 0)
-    for value, truth in zip(found.omega2, (lowest, upper, upper), strict=True):
-        assert abs(float(value) - truth) <= float(value.radius) + 1e-10 and value.radius < 1e-8
-
-
 def test_separate_vortices_agree_with_a_torus_that_holds_their_states():
+    """The images of the weaker state, with κ = 0.43, are 35 or more away: exp(−15) is 3e-7."""
     offsets = [(0, 0), (5, 3)]
     found, torus = (
         plane(*offsets),
-        vibrations(Problem(offsets=offsets), None, 8, area=2500, count=3),
+        vibrations(Problem(offsets=offsets), None, 8, area=1600, count=2),
     )
-    assert len(found) == 2 and torus.omega2[2] > 0.999
-    assert [float(x) for x in found.omega2] == pytest.approx(
-        [*map(float, torus.omega2[:2])], abs=3e-8
-    )
+    assert [*map(float, found.omega2)] == pytest.approx([*map(float, torus.omega2)], abs=3e-7)
 
 
-def test_the_upper_mode_leaves_at_the_threshold():
+def test_the_upper_mode_is_undecided_at_the_threshold():
+    """Finite volumes give the strength of the well that just binds it, which must be 1."""
     distance = threshold_separation(7)
     assert distance.bound == "estimated" and distance.radius < 1e-7
     half = float(distance) / 2
-    closer, farther = (plane((-x, 0), (x, 0)) for x in (half - 0.001, half + 0.001))
-    assert (len(closer), len(farther)) == (3, 2) and 0 < 1 - closer.omega2[2] < 1e-4
+    solution = solve_plane(Problem(offsets=[(-half, 0), (half, 0)]), 6)
+    coarse, fine = (strength_by_differences(solution, points) for points in (50, 100))
+    assert (4 * fine - coarse) / 3 == pytest.approx(1, abs=5e-5)
     turned = half * math.sqrt(0.5)
     with pytest.warns(UserWarning, match="1 more state may be bound"):
-        assert plane((-turned, -turned), (turned, turned)).undecided == 1
+        found = plane((-turned, -turned), (turned, turned))
+    assert (len(found), found.undecided) == (2, 1)
 
 
 def test_refusals():

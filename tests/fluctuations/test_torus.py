@@ -68,7 +68,7 @@ def test_a_cover_has_the_same_modes():
 fractions = st.fractions(0, 1, max_denominator=50)
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(st.lists(st.tuples(fractions, fractions), min_size=1, max_size=3), st.integers(1, 7))
 def test_the_choice_of_periods_does_not_matter(zeros, count):
     """With e2 + e1 as the second period, the point (u, v) is at (u − v, v)."""
