@@ -25,10 +25,12 @@ if TYPE_CHECKING:
     from refimpl.compare import Check, FieldCheck
 
 _convention_options = stack(
-    click.option("--transposed", is_flag=True, help="The first index or coordinate is v."),
-    click.option("--endpoint", is_flag=True, help="The last row and column repeat the first."),
+    click.option("--transposed/--no-transposed", help="The first index or coordinate is v."),
+    click.option("--endpoint/--no-endpoint", help="The last row and column repeat the first."),
     click.option(
-        "--cell-centres", "--cell-centers", is_flag=True, help="Row i is at u = (i + 1/2)/N1."
+        "--cell-centres/--no-cell-centres",
+        "--cell-centers/--no-cell-centers",
+        help="Row i is at u = (i + 1/2)/N1.",
     ),
     click.option(
         "--origin", default="0,0", metavar="U,V", help="Where the file's point (0, 0) lies."
@@ -40,7 +42,7 @@ _convention_options = stack(
         metavar="1|-1",
         help="-1 if B is negative and φ winds clockwise.",
     ),
-    click.option("--physical", is_flag=True, help="The coordinates are lengths x and y."),
+    click.option("--physical/--no-physical", help="The coordinates are lengths x and y."),
     click.option(
         "--units",
         default="paper",
@@ -51,7 +53,9 @@ _convention_options = stack(
     ),
     click.option("--vacuum", default="1", metavar="V", help="The vacuum value of |φ|."),
     click.option("--charge", default="1", metavar="E", help="The charge, in D = ∂ − ieA."),
-    click.option("--conjugate-links", is_flag=True, help="A lattice's links are exp(+i∫A·dx)."),
+    click.option(
+        "--conjugate-links/--no-conjugate-links", help="A lattice's links are exp(+i∫A·dx)."
+    ),
     click.option("--scale", default="1", metavar="S", help="Multiply the values by S."),
 )
 

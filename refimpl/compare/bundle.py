@@ -111,10 +111,11 @@ def _typed(array: Labelled, layout: FileLayout) -> Labelled:
         return array
     if layout.shape is not None:
         return records.typed(array, layout.shape)
-    counts = (array.size // size for size in records.ITEM_TYPES if array.size % size == 0)
-    readings = [reading for count in counts for reading in doubts.shapes(count)]
-    pairs = doubts.shapes(array.size // 8 if array.size % 8 == 0 else 0)  # complex singles
+    counts = records.plausible_counts(array)
+    readings = [reading for count in counts.values() for reading in doubts.shapes(count)]
+    pairs = doubts.shapes(counts.get(4, 0) // 2)  # complex singles
     readings += [{"shape": f"{pair['shape']},2", "select": {"2": "0,1"}} for pair in pairs]
+    readings += [reading for count in counts.values() for reading in doubts.stacks(count)]
     raise LayoutError(
         f"{array.source} {array.attributes['what']}: if its {array.size} bytes are bare "
         "floating-point numbers, give --shape N1,N2, with --transposed for Fortran's order",

@@ -185,8 +185,11 @@ def only_array(
     pairs = map(",".join, itertools.pairwise(paths)) if asked and asked.is_complex else ()
     readings = [{"variable": name} for name in [*pairs, *paths][: 2 * _MOST_OFFERED]]
     remedy = "choose one with --variable NAME, or another --field"
+    if asked and asked.is_complex and len(axes) > 2 and contents.has("u") and contents.has("v"):
+        readings.insert(0, {"variable": "u,v", "physical": True})  # Re and Im, beside x and y
     if asked and contents.text and not axes:
         readings += doubts.namings(contents.text.width, asked)
+        readings += [{"columns": MATRIX}, {"columns": MATRIX, "select": {"column": "1:"}}]
         remedy += f". It has no columns u and v either: name all, as in --columns u,v,{asked.name}"
     unnamed = f", and none is named {asked.names[0]}" if asked else ""
     raise LayoutError(f"{contents.name} holds {contents.listing()}{unnamed}: {remedy}", readings)

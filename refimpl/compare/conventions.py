@@ -148,7 +148,8 @@ def in_words(keywords: dict[str, Any]) -> str:
 
 def _phrase(name: str, value: Any) -> str:
     if name in _SWITCHES:
-        return _SWITCHES[name][not value]
+        flag = "--" + name.replace("_", "-")
+        return _SWITCHES[name][0] if value else f"{_SWITCHES[name][1]} (without {flag})"
     if name == "origin":
         return f"with the origin at ({value.replace(',', ', ')})"
     if name == "flux_sign":
@@ -178,15 +179,14 @@ def as_options(keywords: dict[str, Any]) -> str:
     """Spell keywords of `check` as options of the command.
 
     >>> as_options({"transposed": False, "origin": "0.5,0.5"})
-    '--origin 0.5,0.5, without --transposed'
+    '--no-transposed --origin 0.5,0.5'
     """
     flags = {"--" + name.replace("_", "-"): value for name, value in keywords.items()}
     picks = flags.pop("--select", {})
     added = [f"--select {shlex.quote(f'{name}={pick}')}" for name, pick in picks.items()]
-    added += [
-        flag if value is True else f"{flag} {shlex.quote(str(value))}"
-        for flag, value in flags.items()
-        if value is not False
-    ]
-    dropped = [f"without {flag}" for flag, value in flags.items() if value is False]
-    return ", ".join(filter(None, [" ".join(added), *dropped]))
+    for flag, value in flags.items():
+        if isinstance(value, bool):
+            added.append(flag if value else f"--no-{flag[2:]}")
+        else:
+            added.append(f"{flag} {shlex.quote(str(value))}")
+    return " ".join(added)

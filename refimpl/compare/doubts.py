@@ -21,6 +21,7 @@ from refimpl.readers.naming import SKIPPED
 _LEAST_SIDE = 4
 _MOST_SHAPES = 9
 _MOST_SLICES = 6
+_MOST_STACKED = 4
 _WIDEST_LIST = 8
 _USUAL_GHOSTS, _MOST_GHOSTS = 4, 32
 
@@ -32,6 +33,13 @@ def shapes(count: int) -> Iterator[Keywords]:
         pair for side in sides for pair in sorted({(side, count // side), (count // side, side)})
     )
     return ({"shape": f"{a},{b}"} for a, b in itertools.islice(pairs, _MOST_SHAPES))
+
+
+def stacks(count: int) -> Iterator[Keywords]:
+    """Yield the ways to fold so many values into a few matrices, one after another."""
+    for layers in (n for n in range(2, _MOST_STACKED + 1) if count % n == 0):
+        for matrix in itertools.islice(shapes(count // layers), 2):
+            yield {"shape": f"{layers},{matrix['shape']}"}
 
 
 def slices(dimension: str, length: int, quantity: Quantity) -> Iterator[Keywords]:
@@ -125,10 +133,11 @@ def border_lines(matrix: Labelled) -> Iterator[bool]:
 def is_monotonic(line: Labelled) -> bool:
     """Say whether numbers only rise, or only fall, as no periodic field's do."""
     try:
-        steps = np.sign(np.diff(np.clip(line.numbers().doubles, -1e300, 1e300)))
+        numbers = line.numbers()
     except InputError:
         return False
-    return steps.size > 1 and abs(steps.sum()) == steps.size
+    steps = np.sign(np.diff(np.clip(numbers.doubles, -1e300, 1e300)))
+    return not numbers.imag and steps.size > 1 and abs(steps.sum()) == steps.size
 
 
 def _is_padding(line: Labelled) -> bool:

@@ -24,7 +24,10 @@ _INDEX = r"\s*([+-]?[0-9]{1,18})\s*"
 
 
 class LayoutError(InputError):
-    """A layout is open to doubt. Each of the `readings` is keywords that might resolve it."""
+    """A layout is open to doubt. Each of the `readings` is keywords that might resolve it.
+
+    One with no keywords leaves the layout as it is, for a convention to be taken back.
+    """
 
     def __init__(self, message: str, readings: Iterable[Keywords] = ()) -> None:
         super().__init__(message)

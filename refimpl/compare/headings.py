@@ -127,6 +127,8 @@ def with_evident_columns(contents: Contents, quantity: Quantity, layout: FileLay
 def _form_a_grid(first: Labelled, second: Labelled) -> bool:
     """Say whether two columns hold each pair of their values exactly once."""
     try:
+        if first.numbers().imag or second.numbers().imag:
+            return False
         ranks = [
             np.unique(axis.numbers().doubles, return_inverse=True)[1] for axis in (first, second)
         ]

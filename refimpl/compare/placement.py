@@ -39,14 +39,15 @@ def require_applicable(samples: Samples, conventions: Conventions, is_plane: boo
         raise LayoutError(
             f"{samples.name} is a matrix, with no x and y: leave out --physical, or give "
             "--border or --columns if its first rows or columns are coordinates",
-            samples.doubts(),
+            [{}, *samples.doubts()],
         )
     if samples.coordinates is None and conventions.endpoint and min(samples.values.shape) < 2:
         raise InputError(f"{samples.name} is too small to repeat an end point: leave that out")
     if samples.coordinates is not None and (conventions.endpoint or conventions.cell_centres):
-        raise InputError(
+        raise LayoutError(
             f"{samples.name} lists its own coordinates, while --endpoint and --cell-centres place "
-            "the rows of a matrix: leave them out, or shift the points with --origin"
+            "the rows of a matrix: leave them out, or shift the points with --origin",
+            [{}],
         )
 
 

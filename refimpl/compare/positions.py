@@ -275,7 +275,7 @@ class _Placing:
 
     def _with_unused_scales(self, bundle: Bundle) -> Samples:
         """Scales in other units cannot place a matrix, but they still say how it is oriented."""
-        pair, values = bundle.beside[:2], bundle.values
+        pair, values = tuple(map(_as_scale, bundle.beside[:2])), bundle.values
         names = f"{pair[0].label} and {pair[1].label}"
         for axis in (axis for axis in pair if len(axis.shape) == 1):
             line = axis.numbers().doubles
@@ -291,10 +291,11 @@ class _Placing:
                 )
             if line.size > 2 and (np.diff(line) < 0).all():
                 bundle = _flipped(bundle, axis.dimensions[0])
-        is_reversed = pair[0].dimensions == values.dimensions[1:]
         samples = self._matrix(replace(bundle, beside=()), is_trimmed=True)
         note = f"The scales {names} went unused; --physical reads them as lengths."
-        transposed = is_reversed if len(pair[0].shape) == 1 else samples.transposed
+        crossed = zip(pair, values.dimensions[::-1], strict=True)
+        said = [axis.dimensions == (name,) for axis, name in crossed if len(axis.shape) == 1]
+        transposed = said[0] if said else samples.transposed
         return replace(samples, transposed=transposed, physical=False, notes=(note,))
 
     def _matrix(self, bundle: Bundle, is_trimmed: bool = False) -> Samples:
@@ -400,6 +401,14 @@ def _first_index(line: NDArray[np.float64], ghosts: int) -> int:
     """A grid counted from 1 starts where one counted from 0 does."""
     first = round(line[0] / (line[1] - line[0])) if line.size > 1 else 0
     return 0 if 0 <= first <= 1 + ghosts else first
+
+
+def _as_scale(axis: Labelled) -> Labelled:
+    """Return the vector that a mesh repeats, as after `meshgrid`, or else the mesh."""
+    for along, name in enumerate(axis.dimensions if len(axis.shape) == 2 else ()):
+        if not np.ptp(axis.numbers().doubles, axis=along).any():
+            return axis.cut(name, 0)
+    return axis
 
 
 def _flipped(bundle: Bundle, dimension: str) -> Bundle:

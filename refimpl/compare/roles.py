@@ -72,8 +72,12 @@ TIMES = ("t", "time", "times", "simtime", "timestep", "step", "iter", "iteration
 HEIGHTS = ("z", "zs", "iz", "points2", "coordinatez", "coordz", "x3")
 
 _DIRECTION = re.compile(r"(?:n|i|num|dim|grid)?([xyzuv])(?:s|c|dim|index|idx|grid|axis|coord|pos)?")
+_STAGGERED = re.compile(r"([xy])[a-w]")  # as xh and xq, for centres and corners
+_WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _DIRECTIONS = {"x": 0, "u": 0, "i": 0, "x1": 0.5, "lon": 0, "x0": 0, "n1": 0}
 _DIRECTIONS |= {"y": 1, "v": 1, "j": 1, "x2": 1, "lat": 1, "n2": 1, "z": 2, "x3": 2}
+_DIRECTIONS |= {"ni": 0, "longitude": 0, "east": 0, "easting": 0}
+_DIRECTIONS |= {"nj": 1, "latitude": 1, "north": 1, "northing": 1}
 
 
 def quantities_named(name: object) -> list[Quantity]:
@@ -100,6 +104,12 @@ def direction(array: Labelled, dimension: str) -> float | None:
             spelled = _DIRECTION.fullmatch(form)
             if (found := _DIRECTIONS.get(spelled[1] if spelled else form)) is not None:
                 return found
+    for label in (dimension, *(scale.label for scale in scales)):  # as y_mid, or positionY
+        words = [word.lower() for word in _WORDS.findall(label)]
+        short = _STAGGERED.fullmatch(label.lower())
+        said = {_DIRECTIONS[word] for word in words if word in _DIRECTIONS and word not in "ijuv"}
+        if short or len(said) == 1:
+            return _DIRECTIONS[short[1]] if short else said.pop()
     return None
 
 

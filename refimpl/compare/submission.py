@@ -182,7 +182,10 @@ def _next_steps(
                 if found.coordinates is None
                 else [s for s in steps if {"select", "dimensions"} & set(s)]
             )
-        steps = [{"physical": not found.physical}] * (found.physical is not None) + steps
+        if (
+            found.physical is not None
+        ):  # using the file's lengths goes first, and dropping them last
+            steps.insert(len(steps) if found.physical else 0, {"physical": not found.physical})
     for step in steps:
         selections = so_far.get("select", {}), step.get("select", {})
         if not (set(step) - {"select"}) & set(so_far) and not set(selections[0]) & set(

@@ -204,10 +204,11 @@ class Contents(Named):
     def named(self, name: str) -> list[Labelled]:
         """Return what a user's name stands for. A path, with a slash, means that entry alone."""
         is_absolute = name.startswith("/")
+        dotted = re.sub(r"[({]([0-9]+)[)}]", r".\1", name)  # MATLAB's runs(2).B
         path = name.strip("/")
         paths: list[Callable[[Labelled], bool]] = [
             lambda array: array.path in (name, path),
-            lambda array: ".".join((*array.group, array.label)) == name,
+            lambda array: ".".join((*array.group, array.label)) in (name, dotted),
             lambda array: not is_absolute and f"/{array.path}".endswith(f"/{path}"),
             lambda array: not is_absolute and plain_name(array.path).lower() == path.lower(),
         ]

@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import importlib
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -25,6 +26,7 @@ _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _MOST_ENTRIES = 100_000
 _MOST_LINKS = 32
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable"
+_LISTS_OF_DIMENSIONS = ("axisLabels", "axes", "dims", "dimensions", "_ARRAY_DIMENSIONS")
 _ATTRIBUTES = (*netcdf.PACKING, *netcdf.GAPS, "axis", "problem", "NAME", "MATLAB_class")
 
 
@@ -108,7 +110,7 @@ class _Reader:
         if dataset.is_scale and dataset.ndim == 1 and "_Netcdf4Dimid" in dataset.attrs:
             return (label,), ()
         if not {"DIMENSION_LIST", "DIMENSION_LABELS"} & set(dataset.attrs):
-            return ("",) * dataset.ndim, ()
+            return _listed_dimensions(dataset), ()
         attached = [list(dimension.values()) for dimension in dataset.dims]
         given = [
             dimension.label or next(map(_scale_name, scales), "")
@@ -175,6 +177,20 @@ def _is_complex(fields: tuple[str, ...] | None) -> bool:
     if fields is None or len(fields) != 2:
         return False
     return "" in real_stems(fields[0]) and "" in imaginary_stems(fields[1])
+
+
+def _listed_dimensions(dataset: Any) -> tuple[str, ...]:
+    """Return the names of the dimensions, if an attribute lists them, as openPMD and NeXus do."""
+    for attribute in _LISTS_OF_DIMENSIONS:
+        items = np.ravel(dataset.attrs.get(attribute, ())).tolist()
+        texts = [
+            item.decode(errors="replace") if isinstance(item, bytes) else item for item in items
+        ]
+        if all(isinstance(text, str) for text in texts):
+            names = tuple(re.findall(r"[^\W\d]\w*", " ".join(texts)))
+            if len(names) == dataset.ndim:  # openPMD lists them backwards for Fortran's order
+                return names[::-1] if _text(dataset, "dataOrder") == "F" else names
+    return ("",) * int(dataset.ndim)
 
 
 def _scale_name(scale: Any) -> str:

@@ -16,6 +16,8 @@ _MARK = 4
 _MOST_RECORDS = 100_000
 _MOST_LISTED = 16
 _LONGEST_HEADER = 64
+_SURVEYED = 1000
+_ABSURD = 1e25
 
 #: The type that is meant by each size of an item.
 ITEM_TYPES = {8: "f8", 4: "f4", 16: "c16"}
@@ -62,8 +64,31 @@ def _split(content: bytes, order: Literal["little", "big"]) -> list[bytes]:
 
 def _untyped(name: str, path: str, data: bytes, order: str, what: str) -> Labelled:
     attributes = {"byte_order": order, "what": what}
+    data = _without_sizes(data, order)
     array = Labelled.of(name, path, np.frombuffer(data, "u1"), attributes=attributes, kind="bytes")
     return array if len(data) > _LONGEST_HEADER or not path else replace(array, kind="other")
+
+
+def _without_sizes(data: bytes, order: str) -> bytes:
+    """Drop two leading integers, if they count the numbers that follow."""
+    if len(data) <= _LONGEST_HEADER:
+        return data
+    rows, columns = np.frombuffer(data, "<u4" if order == "little" else ">u4", 2).tolist()
+    rest = data[2 * _MARK :]
+    return rest if len(rest) in (rows * columns * size for size in ITEM_TYPES) else data
+
+
+def plausible_counts(array: Labelled) -> dict[int, int]:
+    """Return the count of numbers for each size of an item, unless that makes nonsense of them."""
+    order = "<" if array.attributes["byte_order"] == "little" else ">"
+    counts = {}
+    for size, kind in ITEM_TYPES.items():
+        if array.size % size == 0:
+            start = array.fetch((slice(_SURVEYED * size),)).view(order + kind)
+            with np.errstate(invalid="ignore", over="ignore"):
+                if not (np.isfinite(start) & (abs(start) > _ABSURD)).any():
+                    counts[size] = array.size // size
+    return counts
 
 
 def typed(array: Labelled, shape: Sequence[int]) -> Labelled:

@@ -20,6 +20,8 @@ GRID_U, GRID_V = np.meshgrid(U, V, indexing="ij")
 I, J = np.indices((12, 10))  # noqa: E741
 PROBLEM = ["--aspect", "1.25", "--angle", "75", "--epsilon", "0.3", "--tolerance", "1e-6"]
 PROBLEM += ["--zero", "0.2,0.3", "--zero", "0.5,0.75", "--zero", "0.7,0.4"]
+PERIODS = np.array(Problem(3, aspect=1.25, angle=75).periods(0.3), dtype=float)
+PHYSICAL = np.tensordot(PERIODS.T, [GRID_U, GRID_V], 1)
 
 
 def lines(*blocks):
@@ -85,6 +87,12 @@ REAL = {
     "a record for each row": lambda b: (
         record(np.array([12, 10], "i4"), ">") + b"".join(record(row, ">") for row in b.T)
     ),
+    "a record that starts with its sizes": lambda b: record(
+        np.frombuffer(np.array([12, 10], "<i4").tobytes() + b.T.astype("<f8").tobytes(), "u1")
+    ),
+    "two times in two records": lambda b: record(b.T**2) + record(b.T),
+    "two fields in one record": lambda b: record(np.array([b.T**2, b.T])),
+    "labels across": lambda b: "x " + " ".join(f"y={y}" for y in V) + "\n" + lines(np.c_[U, b]),
     "bare singles": lambda b: b.astype("f4").tobytes(),
     "scaled, transposed, with ghosts": lambda b: lines(np.pad(-1e-9 * b.T, 1)),
     "scaled and moved": lambda b: lines(731.5 * np.roll(b, (5, 3), (0, 1))),
@@ -100,6 +108,8 @@ COMPLEX = {
         "u v re other\n" + lines(listed(GRID_U, GRID_V, p.real, p.imag))
     ),
     "a complex record": record,
+    "complex ghosts": lambda p: lines(np.pad(p, 2, mode="wrap")),
+    "Re and Im named u and v": lambda p: "x y u v\n" + lines(listed(*PHYSICAL, p.real, p.imag)),
     "a record of complex singles": lambda p: record(p.astype("c8")),
 }
 
@@ -188,6 +198,76 @@ def test_other_imaginary_parts_count_too(generic):
 def test_a_named_column_that_is_empty_is_a_gap(table):
     with pytest.raises(InputError, match="the cell is empty"):
         check(io.StringIO(table), Problem(), 0.5)
+
+
+@pytest.mark.parametrize(
+    ("given", "is_listed", "advice"),
+    [
+        ("--physical", True, "--no-physical"),
+        ("--physical", False, "--no-physical"),
+        ("--endpoint", True, "--no-endpoint"),
+        ("--cell-centres", False, "--no-cell-centres"),
+        ("--transposed", False, "--no-transposed"),
+    ],
+)
+def test_an_option_is_taken_back_by_pasting(generic, cli, tmp_path, given, is_listed, advice):
+    b, path = generic.at("B"), tmp_path / "B.txt"
+    path.write_text("u v B\n" + lines(listed(GRID_U, GRID_V, b)) if is_listed else lines(b))
+    command = "check", path, *PROBLEM, "--field", "B", given
+    assert f"({advice})" in cli(*command).output
+    assert cli(*command, advice).exit_code == 0
+
+
+def _named(*names):
+    def write(b, folder):
+        import xarray
+
+        return xarray.DataArray(b, dims=names, name="B")
+
+    return write
+
+
+def _with_axis_labels(b, folder):
+    import h5py
+
+    with h5py.File(folder / "B.h5", "w") as file:
+        file.create_dataset("B", data=b).attrs["axisLabels"] = np.array([b"y", b"x"])
+    return folder / "B.h5"
+
+
+def _with_meshes(b, folder):
+    xx, yy = np.meshgrid(5.5 * V, 7.5 * V[::-1])
+    return {"xx": xx, "yy": yy, "B": b[::-1]}
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        *(_named(*pair.split()) for pair in ("yh xh", "y_mid x_mid", "posY posX", "nj ni")),
+        *(_named(*pair.split()) for pair in ("latitude longitude", "south_north west_east")),
+        _with_axis_labels,
+        _with_meshes,
+    ],
+)
+def test_a_square_grid_is_oriented_as_the_file_says(generic, tmp_path, write):
+    b = generic.at("B", V, V)
+    assert generic.check(write(b.T, tmp_path)).passed
+    assert not generic.check(write(b, tmp_path), diagnose=False).passed
+
+
+def test_a_struct_is_indexed_as_in_matlab(generic, tmp_path):
+    from scipy.io import savemat
+
+    runs, b = np.zeros(2, [("B", object)]), generic.at("B")
+    runs[0]["B"], runs[1]["B"] = 2 * b, b
+    savemat(tmp_path / "runs.mat", {"runs": runs})
+    assert generic.check(tmp_path / "runs.mat", variable="runs(2).B").passed
+
+
+def test_complex_edges_are_no_border(generic):
+    u, v = U[:5, None] / 4, V[None, :5] / 4  # their real parts rise, as coordinates would
+    result = generic.check(io.StringIO(lines(u + v + 0.1 + 1j)), "phi")
+    assert result.points == 25
 
 
 def test_indices_are_not_one_point(generic):
