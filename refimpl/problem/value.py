@@ -434,8 +434,7 @@ def _nearest_units(ball: arb, decimals: int) -> tuple[int, int, int]:
     A midpoint or a radius too small to be worth writing out counts as a millionth of a unit.
     """
     floor, up, down = _units_of(decimals)
-    (m, e), (r, f), tiny = ball.mid().man_exp(), ball.rad().man_exp(), 0
-    m, e, r, f = int(m), int(e), int(r), int(f)
+    (m, e), (r, f), tiny = map(int, ball.mid().man_exp()), map(int, ball.rad().man_exp()), 0
     if m and m.bit_length() + e < floor:
         m, e, tiny = 0, 0, 1
     if r and r.bit_length() + f < floor:
