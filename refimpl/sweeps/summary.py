@@ -16,7 +16,7 @@ from refimpl.problem.value import decimal_text, error_text
 from refimpl.storage.delimited import inert, save_rows
 from refimpl.sweeps.case import SweepCase
 from refimpl.sweeps.folder import Folder
-from refimpl.sweeps.kinds import Kind
+from refimpl.sweeps.kinds import Kind, kind_named
 
 Row = Mapping[str, str]
 
@@ -41,7 +41,7 @@ def describe(case: SweepCase) -> dict[str, str]:
     cells = {"name": case.name, "kind": case.kind}
     with suppress(BogomolnyError):  # an invalid case still gets a row
         problem = case.problem
-        known["flux"] = problem.flux
+        known |= {"flux": problem.flux, "digits": kind_named(case.kind).digits(case)}
         if case.plane:
             offsets = " ".join(f"({x}, {y})" for x, y in problem.offsets or ())
             cells["problem"] = f"flux {problem.flux} in the plane, offsets {offsets}"

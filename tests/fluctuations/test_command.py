@@ -132,9 +132,11 @@ def test_a_frame_has_a_row_for_each_state():
 
 def test_a_sweep_over_a_pairs_distance(tmp_path):
     cases = [{"plane": True, "distance": [0, 4]}, {"epsilon": "0.3", "separation": 0.3, "count": 2}]
-    job = {"kind": "vibrations", "digits": 6, "case": cases}
+    job = {"kind": "vibrations", "case": cases}
     assert "3 computed" in repr(sweep(job, tmp_path, workers=1))
     closed, apart, _ = csv.DictReader((tmp_path / "summary.csv").open())
-    assert (closed["omega2_1"], closed["omega2_2"], apart["omega2_2"]) == ("0.973036",) * 2 + ("",)
+    upper = "0.9730355349540053"
+    assert (closed["omega2_1"], closed["omega2_2"], apart["omega2_2"]) == (upper, upper, "")
+    assert (closed["digits"], apart["digits"]) == ("16", "10")
     assert 0.538597 < float(apart["omega2_0"]) < 0.777473 < float(apart["omega2_1"]) < 0.973036
     assert "3 skipped" in repr(sweep(job, tmp_path, workers=1))

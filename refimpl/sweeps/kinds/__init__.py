@@ -10,6 +10,7 @@ import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,8 @@ class Kind:
         The further keys of each of its methods, if it has a choice. The first is the default.
     error : callable, optional
         Gives the summary's `error`, if that is to cover more than the `values`.
+    digits : callable
+        Gives the decimals that a case gets, if it has a default of its own.
     """
 
     needs: tuple[str, ...]
@@ -49,6 +52,7 @@ class Kind:
     options: tuple[str, ...] = ()
     methods: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     error: Callable[[Any], Any] | None = None
+    digits: Callable[[SweepCase], int] = attrgetter("digits")
 
 
 def kind_named(name: object) -> Kind:

@@ -9,23 +9,28 @@ from refimpl.sweeps.case import SweepCase
 from refimpl.sweeps.kinds import Kind
 
 
+def _digits(case: SweepCase) -> int:
+    from refimpl.fluctuations.entry import SEPARATE_DIGITS, is_radial
+
+    is_separate = case.plane and not is_radial(case.problem.offsets or ())
+    return SEPARATE_DIGITS if is_separate and "digits" not in case.settings else case.digits
+
+
 def _store(case: SweepCase, path: Path) -> None:
     from refimpl.fluctuations import vibrations
 
-    digits, count = case.settings.get("digits"), case.settings.get("count")
+    digits, count = _digits(case), case.settings.get("count")
     vibrations(case.problem, case.epsilon, digits, count=count, plane=case.plane).save(path)
 
 
 def _matches(case: SweepCase, table: Any) -> bool:
     from refimpl.fluctuations import Vibrations
-    from refimpl.fluctuations.entry import DEFAULT_COUNT, DEFAULT_DIGITS, SEPARATE_DIGITS
+    from refimpl.fluctuations.entry import DEFAULT_COUNT
 
-    if not isinstance(table, Vibrations):
-        return False
-    usual = DEFAULT_DIGITS if table.bound == "proved" else SEPARATE_DIGITS
     return (
-        (table.problem, table.epsilon) == (case.problem, case.epsilon)
-        and table.digits == case.settings.get("digits", usual)
+        isinstance(table, Vibrations)
+        and (table.problem, table.epsilon) == (case.problem, case.epsilon)
+        and table.digits == _digits(case)
         and (table.plane or len(table) == case.settings.get("count", DEFAULT_COUNT))
     )
 
@@ -43,4 +48,5 @@ KIND = Kind(
     matches=_matches,
     values=_values,
     options=("count",),
+    digits=_digits,
 )
