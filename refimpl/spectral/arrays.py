@@ -26,6 +26,7 @@ from refimpl.spectral.spectrum import Array, resized
 Scalar: TypeAlias = "int | float | Fraction | arb"
 
 _SMALL = 1 << 31
+_PIECE_BYTES = 1 << 25
 
 
 def _exactly(number: Scalar) -> Fraction:
@@ -244,7 +245,10 @@ class History:
     def replace_newest(self, values: Values) -> None:
         """Overwrite the last term added."""
         slot = -self._count if self._newest_first else self._count - 1
-        for part in self._grid.numbers.chunks(len(self._store)):
+        # The first write makes the system supply all the pages. In pieces, Ctrl-C can get between.
+        step = max(_PIECE_BYTES // self._store.strides[0], 1)
+        for start in range(0, len(self._store), step):
+            part = slice(start, start + step)
             self._store[part, slot] = values.limbs[:, part].T
             self._checks[part, slot] = blas.checksums(values.limbs[:, part])
 
