@@ -27,6 +27,8 @@ from refimpl.spectral import Function, Lattice
 
 def require_room(lattice: Lattice, digits: float) -> None:
     """Refuse a metric whose functions cannot fit, before anything is solved."""
+    if lattice.problem.flux == 1:  # it has only the translation
+        return
     with working_precision(64):
         sides = [min(float(abs(period)), 1e100) for period in lattice.reduced_periods()]
         # At small ε the modes fall faster than exp(−2.3 |k|).

@@ -139,7 +139,7 @@ def _read_velocities(velocities: Iterable[Any] | None, zeros: tuple[Pair, ...]) 
     ]
     if len(pairs) != len(zeros):
         raise InputError(
-            f"flux {len(zeros)} needs exactly {len(zeros)} velocities, one for each zero, but got "
+            f"flux {len(zeros)} needs one velocity for each zero, but the velocities number "
             f"{len(pairs)}: give 0,0 for a zero at rest"
         )
     given = np.array([complex(float(x), float(y)) for x, y in pairs])

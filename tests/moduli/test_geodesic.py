@@ -107,7 +107,7 @@ def test_the_command_lists_the_path_from_0_to_the_end(cli):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ((*PAIR, "--velocity", "1,0", "--time", 1), "exactly 2 velocities"),
+        ((*PAIR, "--velocity", "1,0", "--time", 1), "flux 2 needs one velocity for each zero"),
         (
             ("--flux", 2, "--epsilon", 0.5, "--velocity", "1,0", "--velocity", "0,1", "--time", 1),
             "coincide",
