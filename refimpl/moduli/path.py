@@ -120,13 +120,15 @@ class Geodesic:
         else:
             write_report(path, {"command": "geodesic", **self.to_dict()})
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draw the paths on the cell.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, on a new figure.
+        **style
+            Matplotlib's keywords for the paths, such as `cmap` or `linewidth`.
 
         Returns
         -------
@@ -134,7 +136,7 @@ class Geodesic:
         """
         from refimpl.drawing.motion import draw_paths
 
-        return draw_paths(cell_of(self.problem, self.epsilon), self.times, self.zeros, ax)
+        return draw_paths(cell_of(self.problem, self.epsilon), self.times, self.zeros, ax, **style)
 
     def summary(self) -> list[tuple[str, str]]:
         """Return the error and the conserved quantities, as labelled lines."""

@@ -180,13 +180,15 @@ class Metric(_Result):
             **{name: value.to_dict() for name, value in self.scalars().items()},
         }
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draw the moduli of the entries of g.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, on a new figure.
+        **style
+            Matplotlib's keywords for the image, such as `cmap`.
 
         Returns
         -------
@@ -195,7 +197,9 @@ class Metric(_Result):
         from refimpl.drawing.motion import draw_metric
 
         names = list(map(str, self.coordinates))
-        return draw_metric(self.g.array(), names, f"Metric {self._place()}", self._case(), ax)
+        return draw_metric(
+            self.g.array(), names, f"Metric {self._place()}", self._case(), ax, **style
+        )
 
     def _place(self) -> str:
         return "in the plane" if self.epsilon is None else f"at ε = {self.epsilon}"
@@ -250,13 +254,15 @@ class MetricSeries(_Result):
                 body[name] = [x for k, matrix in enumerate(orders) for x in matrix.records(order=k)]
         return body
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draw the largest coefficient of each order, leaving out what is lost in its error.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, on a new figure.
+        **style
+            Matplotlib's keywords for the curve, such as `color`.
 
         Returns
         -------
@@ -266,7 +272,7 @@ class MetricSeries(_Result):
 
         sizes = ([log_size(value) for *_, value in matrix.items()] for matrix in self.g)
         logs = [max((x for x in row if not math.isnan(x)), default=math.nan) for row in sizes]
-        return draw_metric_orders(logs, self.problem, ax)
+        return draw_metric_orders(logs, self.problem, ax, **style)
 
     def __repr__(self) -> str:
         digits = f"{self.digits} {self.bound} decimals"

@@ -158,13 +158,15 @@ class Scattering:
         """
         return Records([self._own]).to_pandas(exact=exact)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draw the deflection against the impact parameter, and F² against σ.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, on a new figure.
+        **style
+            Matplotlib's keywords for the curves, such as `color`.
 
         Returns
         -------
@@ -176,7 +178,7 @@ class Scattering:
         lengths = np.linspace(_NEGLIGIBLE, min(max(5, 1.1 * impact), 20), 120)
         angles = np.array([profile.deflection_terms(a).sum() for a in lengths])
         mark = impact, float(self.angle)
-        return draw_scattering(lengths, angles, profile.squared(lengths), mark, ax)
+        return draw_scattering(lengths, angles, profile.squared(lengths), mark, ax, **style)
 
     def __repr__(self) -> str:
         return f"<Scattering at impact parameter {self.impact}: angle = {self.angle}>"

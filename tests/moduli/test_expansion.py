@@ -56,7 +56,7 @@ def test_a_series_is_stored_and_listed_from_order_0(cli, tmp_path):
     assert set(data["orders"][0]) == {"order", "row", "column", "re", "im", "error"}
     assert sorted(row["value"] for row in data["closed_form"]["metric"]) == ["0", "0", "0", "8*pi"]
     assert verify(tmp_path / "g.json").compared == 12
-    assert len(load(tmp_path / "g.json").plot().lines[0].get_ydata()) == 3
+    assert len(load(tmp_path / "g.json").plot(ms=5).lines[0].get_ydata()) == 3
 
 
 def test_the_three_routes_agree(cli):

@@ -88,7 +88,8 @@ def test_a_path_that_loses_its_tolerance_says_where(monkeypatch):
 
 def test_a_path_pickles_draws_and_saves(glancing, tmp_path):
     assert np.array_equal(pickle.loads(pickle.dumps(glancing)).zeros, glancing.zeros)  # noqa: S301
-    assert len(glancing.plot().collections[0].get_segments()) == 2 * 3 * 100
+    lines = glancing.plot(lw=3, color="red").collections[0]
+    assert len(lines.get_segments()) == 2 * 3 * 100 and lines.get_linewidth()[0] == 3
     glancing.save(tmp_path / "path.json")
     assert load(tmp_path / "path.json")["path"][-1]["zeros"] == glancing.zeros[-1].tolist()
     glancing.save(tmp_path / "path.csv")

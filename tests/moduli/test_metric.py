@@ -168,7 +168,9 @@ def test_a_metric_saves_loads_verifies_pickles_and_draws(stored, tmp_path):
     stored.save(path := tmp_path / "metric.json")
     assert load(path) == stored == pickle.loads(pickle.dumps(stored))  # noqa: S301
     assert verify(path).compared == 15
-    assert stored.plot().images[0].get_array()[0, 1] == abs(complex(stored.g[0, 1]))
+    assert stored.plot(cmap="magma", vmin=0.1).images[0].get_array()[0, 1] == abs(
+        complex(stored.g[0, 1])
+    )
     assert stored._repr_html_().count("<tr>") == 9
 
 

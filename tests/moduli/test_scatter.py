@@ -50,7 +50,7 @@ def test_a_rough_result_holds_a_fine_one_within_its_error(result):
 
 def test_the_result_pickles_and_draws(result):
     assert pickle.loads(pickle.dumps(result)).F2(2) == result.F2(2)  # noqa: S301
-    assert result.plot().lines[0].get_ydata()[0] == pytest.approx(math.pi / 2)
+    assert result.plot(ls=":").lines[0].get_ydata()[0] == pytest.approx(math.pi / 2)
 
 
 def test_the_command(cli, result):
