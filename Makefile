@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 READY := .venv/.ready
+SPHINX := .venv/.sphinx
 
-.PHONY: demo test lint benchmark clean
+.PHONY: demo test lint docs notebooks benchmark clean
 
 demo: $(INSTALLED)
 	mkdir -p out
@@ -19,6 +20,12 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+docs: $(SPHINX)
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env -d out/doctrees docs out/docs
+
+notebooks: $(READY)
+	$(BIN)/python -m validation.notebooks
+
 benchmark: $(INSTALLED)
 	$(BIN)/python -m validation.benchmark
 
@@ -31,5 +38,9 @@ $(READY): $(INSTALLED)
 	$(BIN)/python -m pip install --quiet --editable ".[formats,solvers,cluster,test,lint]"
 	touch $@
 
+$(SPHINX): $(INSTALLED)
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
+	touch $@
+
 clean:
-	rm -rf .venv out build dist *.egg-info
+	rm -rf .venv out docs/generated build dist *.egg-info

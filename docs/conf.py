@@ -79,17 +79,33 @@ def _generate(app):
         (GENERATED / f"{title}.rst").write_text(text, encoding="utf-8")
 
 
+def _toctree(entries, caption=None):
+    options = [":hidden:"] + [f":caption: {caption}"] * bool(caption)
+    return "\n".join(["", "```{toctree}", *options, "", *entries, "```", ""])
+
+
+def _front_page(index):
+    """Return the README, with a menu made from the sections and links of index.md."""
+    page = (DOCS.parent / "README.md").read_text("utf-8").replace("](docs/", "](")
+    for section in index.split("\n## ")[1:]:
+        links = re.findall(r"\[(.+?)\]\((.+?)\.md\)", section)
+        entries = [f"{title.replace('`', '')} <{name}>" for title, name in links]
+        page += _toctree(entries, section.partition("\n")[0])
+    return page.replace(", [every page](index.md)", "")
+
+
 def _adapt(app, name, source):
     """Point the repository's links at the site's copies, and add what only the site shows."""
     if name == "index":
-        readme = (DOCS.parent / "README.md").read_text("utf-8")
-        readme = re.sub(r"\]\((?!docs/|https?:|#)", "](../", readme).replace("](docs/", "](")
-        source[0] = readme + source[0][source[0].index("```{toctree}") - 1 :]
-    if name == "api":
-        source[0] += (
-            "\n## Reference\n\n```{toctree}\n:glob:\n:maxdepth: 1\n\ngenerated/refimpl*\n```\n"
+        source[0] = _front_page(source[0])
+    elif name == "notebooks":
+        source[0] = source[0].replace("](../notebooks/", "](generated/")
+        source[0] += _toctree(re.findall(r"\((generated/.+?)\.ipynb\)", source[0]))
+    elif name == "api":
+        pages = sorted(f"generated/{path.stem}" for path in GENERATED.glob("*.rst"))
+        source[0] += "\n## Every function and class\n" + _toctree(pages).replace(
+            ":hidden:", ":titlesonly:"
         )
-    source[0] = source[0].replace("](../notebooks/", "](generated/").replace("](../docs/", "](../")
 
 
 def setup(app):

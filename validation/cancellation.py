@@ -1,4 +1,4 @@
-"""Every figure of docs/cancellation.md, apart from the audit of other libraries.
+"""Every figure of docs/cancellation-details.md.
 
     python -m validation.cancellation [algorithms] [maps] [predictor] [paper] [speed]
 

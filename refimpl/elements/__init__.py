@@ -1,4 +1,4 @@
-"""Proved matrix elements between Landau levels. docs/cancellation.md gives the argument."""
+"""Proved matrix elements between Landau levels. docs/proofs/elements.md gives the argument."""
 
 from refimpl.elements.matrices import element_array, element_matrix
 from refimpl.elements.single import element

@@ -1,4 +1,4 @@
-"""The stored form of the plane vortex's pieces, which docs/plane.md describes."""
+"""The stored form of the plane vortex's pieces, which docs/radial.md describes."""
 
 from __future__ import annotations
 

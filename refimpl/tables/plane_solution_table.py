@@ -1,4 +1,4 @@
-"""Reading a stored `PlaneSolution`. docs/plane.md describes the format.
+"""Reading a stored `PlaneSolution`. docs/field-files.md describes the format.
 
 The file holds a whole solution on a torus, or a radial vortex, and their own modules read those.
 The bound on the torus's images is never trusted: it follows from the zeros and the sides.

@@ -1,4 +1,4 @@
-"""Reading a stored `PlaneVortex`. docs/plane.md describes the format.
+"""Reading a stored `PlaneVortex`. docs/radial.md describes the format.
 
 The file holds no bound that is trusted: reading it runs the proof on its pieces again.
 """

@@ -79,7 +79,7 @@ def test_elements_match_a_separate_program_and_their_inputs_are_doubles(referenc
 
 
 def test_the_plane_matches_the_published_enclosure():
-    """The interval certificate cited in docs/plane.md proves c = 0.6032878545816779 ± 7e-17."""
+    """The interval certificate cited in docs/radial.md proves c = 0.6032878545816779 ± 7e-17."""
     slope = Fraction(golden.load("plane").row(1)["core_slope"])
     assert abs(slope - Fraction("0.6032878545816779")) <= Fraction("7e-17")
 

@@ -57,7 +57,7 @@ def test_constants_match_a_separate_program(flux, digits):
 
 
 def test_the_published_interval_certificate():
-    """The interval certificate of docs/plane.md encloses the core slope and |φ| at r = 4."""
+    """The interval certificate of docs/radial.md encloses the core slope and |φ| at r = 4."""
     result = vortex(1, 50)
     assert abs(Fraction(result.core_slope.re) - Fraction("0.6032878545816779")) < 7e-17
     assert Decimal("0.981225377546") < result.at(4).phi.re < Decimal("0.981225377554")
