@@ -34,7 +34,6 @@ default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_google_docstring = False
-napoleon_use_ivar = True
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
@@ -108,6 +107,16 @@ def _adapt(app, name, source):
         )
 
 
+def _escape_bars(app, what, name, member, options, lines):
+    """Keep |φ| from being read as markup, except in code, where nothing is."""
+    in_example = False
+    for number, line in enumerate(lines):
+        in_example = line.lstrip().startswith(">>>") or (in_example and bool(line.strip()))
+        if not in_example:
+            lines[number] = re.sub(r"(`+.*?`+)|\|", lambda match: match[1] or r"\|", line)
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", _escape_bars)
     app.connect("builder-inited", _generate)
     app.connect("source-read", _adapt)

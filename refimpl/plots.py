@@ -48,8 +48,18 @@ def field_map(solution: Solution, field: str = "B", ax: Any = None, **options: A
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If `solution` is not a result that can be drawn, or has no such field.
+
+    Examples
+    --------
+    >>> import refimpl
+    >>> ax = field_map(refimpl.solve(refimpl.Problem(), 0.5, digits=6), "phi2")
     """
-    return solution.plot(field, ax, **options)
+    return _drawable(solution).plot(field, ax, **options)
 
 
 def error_map(check: FieldCheck, ax: Any = None, **style: Any) -> Any:
@@ -66,8 +76,19 @@ def error_map(check: FieldCheck, ax: Any = None, **style: Any) -> Any:
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If `check` is not a result that can be drawn.
+
+    Examples
+    --------
+    >>> import refimpl
+    >>> report = refimpl.check(lambda u, v: 0.25, refimpl.Problem(), 0.5, field="B", tolerance=1)
+    >>> ax = error_map(report)
     """
-    return check.plot(ax, **style)
+    return _drawable(check).plot(ax, **style)
 
 
 def coefficient_decay(series: Series, ax: Any = None, **style: Any) -> Any:
@@ -84,8 +105,18 @@ def coefficient_decay(series: Series, ax: Any = None, **style: Any) -> Any:
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If `series` is not a result that can be drawn.
+
+    Examples
+    --------
+    >>> import refimpl
+    >>> ax = coefficient_decay(refimpl.series(refimpl.Problem(), order=8))
     """
-    return series.plot(ax, **style)
+    return _drawable(series).plot(ax, **style)
 
 
 def residual_decay(
@@ -106,6 +137,16 @@ def residual_decay(
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If no valid ε is given, or the series lacks some modes.
+
+    Examples
+    --------
+    >>> import refimpl
+    >>> ax = residual_decay(refimpl.series(refimpl.Problem(), order=5), [0.3, 0.6])
     """
     if isinstance(epsilons, str) or not isinstance(epsilons, Iterable):
         epsilons = [epsilons]
@@ -131,8 +172,18 @@ def singularities(convergence: Convergence, ax: Any = None) -> Any:
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If `convergence` is not a result that can be drawn.
+
+    Examples
+    --------
+    >>> import refimpl
+    >>> ax = singularities(refimpl.convergence(refimpl.Problem(aspect=6), order=30))
     """
-    return convergence.plot(ax)
+    return _drawable(convergence).plot(ax)
 
 
 def cancellation_map(losses: LossMap, ax: Any = None, **style: Any) -> Any:
@@ -149,5 +200,21 @@ def cancellation_map(losses: LossMap, ax: Any = None, **style: Any) -> Any:
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If `losses` is not a result that can be drawn.
+
+    Examples
+    --------
+    >>> from refimpl.cancellation import loss_map
+    >>> ax = cancellation_map(loss_map(12, ["pi"]))
     """
-    return losses.plot(ax, **style)
+    return _drawable(losses).plot(ax, **style)
+
+
+def _drawable(result: Any) -> Any:
+    if not type(result).__module__.startswith("refimpl.") or not hasattr(result, "plot"):
+        raise InputError(f"a {type(result).__name__} cannot be drawn: give one of our results")
+    return result

@@ -94,6 +94,13 @@ def assert_converges(
         With the whole report, if it did not.
     InputError
         If the data cannot be checked, as for a nan. That fails a test too.
+
+    Examples
+    --------
+    >>> import refimpl
+    >>> exact = refimpl.solve(refimpl.Problem(), 0.5)
+    >>> runs = [exact.grid("B", n) + 0.1 / n**2 for n in (8, 16)]
+    >>> _ = assert_converges(runs, refimpl.Problem(), 0.5, field="B", order=2, tolerance=1e-3)
     """
     __tracebackhide__ = True
     return assert_matches(

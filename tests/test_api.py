@@ -1,5 +1,6 @@
 """docs/api.md is the promise: it lists exactly what the modules export."""
 
+import inspect
 import re
 from importlib import import_module
 from pathlib import Path
@@ -27,3 +28,23 @@ def test_the_top_level_names_are_documented_and_resolve():
 )
 def test_each_module_exports_what_is_documented(module, cell):
     assert names_in(cell) == set(import_module(module).__all__)
+
+
+FUNCTIONS = {
+    member: f"{module}.{name}"
+    for module in [*re.findall(r"^\| \[`([\w.]+)`\]", PAGE, re.MULTILINE), "refimpl"]
+    for name in import_module(module).__all__
+    if inspect.isfunction(member := getattr(import_module(module), name))
+}
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=FUNCTIONS.get)
+def test_each_function_documents_its_parameters_result_and_errors_with_an_example(function):
+    pieces = re.split(r"^(\w+)\n-{4,}\n", inspect.getdoc(function), flags=re.MULTILINE)
+    sections = dict(zip(pieces[1::2], pieces[2::2], strict=True))
+    signature = inspect.signature(function)
+    headings = re.findall(r"^\S[^:\n]*", sections.get("Parameters", ""), re.MULTILINE)
+    assert set(signature.parameters) <= set(re.findall(r"\w+", " ".join(headings)))
+    assert "Returns" in sections or signature.return_annotation == "None"
+    assert "Raises" in sections or not signature.parameters
+    assert ">>>" in sections.get("Examples", "")

@@ -1,22 +1,33 @@
-"""Each notebook runs from top to bottom, and is stored small."""
-
-from pathlib import Path
+"""Each notebook runs from top to bottom, and still gives the outputs that are stored in it."""
 
 import nbformat
 import pytest
-from nbclient import NotebookClient
 
-FOLDER = Path(__file__).parent.parent / "notebooks"
+from validation.notebooks import FOLDER, agree, run, shown
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
-def test_notebook_runs_and_draws_what_it_asks_for(path, monkeypatch):
+def test_a_notebook_gives_its_stored_outputs(path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
-    notebook = nbformat.read(path, as_version=4)
-    nbformat.validate(notebook)
-    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert not any(cell.outputs for cell in cells), "clear the outputs before committing"
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": FOLDER}}).execute()
-    for cell in cells:
-        pictures = sum("image/png" in output.get("data", {}) for output in cell.outputs)
-        assert pictures == sum(map(cell.source.count, (".plot(", ".plot_cut(", "plots.")))
+    stored = nbformat.read(path, as_version=4)
+    nbformat.validate(stored)
+    assert path.stat().st_size < 300_000
+    assert any(map(shown, stored.cells))
+    pairs = zip(map(shown, stored.cells), map(shown, run(path).cells), strict=True)
+    assert [pair for pair in pairs if not agree(*pair)] == [], "run `make notebooks`"
+
+
+@pytest.mark.parametrize(
+    ("fresh", "expected"),
+    [
+        ("A = 0.05621170739248112464 ± 3.3e-21, order 2.00", True),
+        ("A = 0.05621170739248112464 ± 4.1e-21, order 2.00", True),
+        ("A = 0.05621170739248112465 ± 3.3e-21, order 2.00", False),
+        ("A = 0.05621170739248112464 ± 3.3e-19, order 2.00", False),
+        ("A = 0.05621170739248112464 ± 3.3e-21, order 2.01", False),
+        ("A = -0.05621170739248112464 ± 3.3e-21, order 2.00", False),
+        ("A = 0.05621170739248112464 ± 3.3e-21", False),
+    ],
+)
+def test_a_stale_number_is_noticed(fresh, expected):
+    assert agree("A = 0.05621170739248112464 ± 3.3e-21, order 2.00", fresh) == expected

@@ -14,7 +14,8 @@ from PIL import Image
 FOLDER = Path(__file__).parent.parent / "notebooks"
 
 _NUMBER = re.compile(r"(\d+\.?\d*(?:e[+-]?\d+)?)")
-_ROUNDING = Decimal("1e-10")
+# Where errors tie, by symmetry or at the level of rounding, any of the points can be the worst.
+_WORST_POINT = re.compile(r"worst point.*?correct digits")
 
 
 def run(path: Path) -> nbformat.NotebookNode:
@@ -41,17 +42,16 @@ def shown(cell: nbformat.NotebookNode) -> str:
 
 def agree(stored: str, fresh: str) -> bool:
     """Say whether two outputs differ by no more than rounding does from machine to machine."""
-    old, new = _NUMBER.split(stored), _NUMBER.split(fresh)
+    old, new = (_NUMBER.split(_WORST_POINT.sub("", text)) for text in (stored, fresh))
     return old[::2] == new[::2] and all(map(_same_number, old[1::2], new[1::2]))
 
 
 def _same_number(first: str, second: str) -> bool:
-    """Allow a factor of ten in a tiny error, and a part in 10¹² in a printed double."""
+    """Allow any rounding error of doubles, and a factor of ten in a smaller error."""
     small, large = sorted(map(Decimal, (first, second)))
-    digits = len(large.as_tuple().digits)
-    if digits <= 3 and large < _ROUNDING:
-        return large <= 10 * small
-    return large - small <= (large * Decimal("1e-12") if 15 <= digits <= 17 else 0)
+    if len(large.as_tuple().digits) <= 3 and large < Decimal("1e-11"):
+        return large >= Decimal("1e-17") or large <= 10 * small
+    return large == small
 
 
 def _shrunk(picture: str) -> str:

@@ -70,6 +70,13 @@ def save_figure(figure: Any, path: PathLike) -> None:
     ------
     InputError
         If the name has another suffix, or the file cannot be written.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> save_figure(Figure(), "picture.gif")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    refimpl.errors.InputError: ...: end it in .png, .svg or .pdf
     """
     kind = picture_format(path)
     with atomic_write(path) as stream:

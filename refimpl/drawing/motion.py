@@ -44,7 +44,7 @@ def draw_paths(cell: Cell, times: Array, zeros: Array, ax: Any, **style: Any) ->
     lines.set_clip_path(Polygon(corners, transform=ax.transData))
     ax.plot(*cell.place(*(zeros[-1] % 1).T), "o", mfc="white", mec="black", clip_on=False)
     finish(cell, ax, lines, "time")
-    label(ax, "$x_1$", "$x_2$", f"Geodesic from × to ○ at ε = {cell.epsilon:.6g}", cell.caption)
+    label(ax, "$x$", "$y$", f"Geodesic from × to ○ at ε = {cell.epsilon:.6g}", cell.caption)
     return ax
 
 

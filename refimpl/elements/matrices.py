@@ -61,6 +61,13 @@ def element_matrix(
     -------
     mpmath.matrix
 
+    Raises
+    ------
+    InputError
+        If the operator is not given in exactly one way, or an argument is not valid.
+    LimitError
+        If the matrix has over 10,000 levels, or does not fit in memory.
+
     Examples
     --------
     >>> import mpmath
@@ -112,6 +119,13 @@ def element_array(
     Returns
     -------
     numpy.ndarray
+
+    Raises
+    ------
+    InputError
+        If the operator is not given in exactly one way, or an argument is not valid.
+    LimitError
+        If the matrix has over 10,000 levels, or does not fit in memory.
 
     Examples
     --------

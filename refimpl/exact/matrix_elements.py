@@ -32,6 +32,13 @@ def element_polynomial(m: int, n: int) -> Expr:
     -------
     sympy.Poly
 
+    Raises
+    ------
+    InputError
+        If a level is not a whole number from 0.
+    LimitError
+        If a level is above 500.
+
     Examples
     --------
     >>> element_polynomial(3, 2).as_expr()
@@ -71,6 +78,11 @@ def element(
     Returns
     -------
     sympy.Expr
+
+    Raises
+    ------
+    InputError
+        If a level, the mode or the state is not a whole number in its range.
 
     Examples
     --------

@@ -83,6 +83,11 @@ def recurrence_residuals(order: int = 5) -> list[Expr]:
     list of sympy.Expr
         Each is zero if the recurrence is right.
 
+    Raises
+    ------
+    LimitError
+        If the order is above 10.
+
     Examples
     --------
     >>> recurrence_residuals(4)

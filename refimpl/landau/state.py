@@ -53,6 +53,13 @@ def wavefunction(
     -------
     Wavefunction
 
+    Raises
+    ------
+    InputError
+        If the problem has offsets, or an argument is not valid.
+    LimitError
+        If the levels that the digits need do not fit in memory.
+
     Examples
     --------
     >>> state = wavefunction(Problem(), order=6, digits=6)

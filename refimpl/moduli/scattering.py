@@ -60,10 +60,6 @@ class Scattering:
     ----------
     impact : Real
         Each vortex's distance from the axis through the centre of mass, long before they meet.
-    angle : Value
-        The deflection at that impact parameter, in radians.
-    closest : Value
-        The least σ on the way.
     digits : int
         The decimals asked.
     """
@@ -80,7 +76,7 @@ class Scattering:
 
     @property
     def angle(self) -> Value:
-        """The deflection, in radians."""
+        """The deflection at the impact parameter, in radians."""
         return self._own.angle
 
     @property

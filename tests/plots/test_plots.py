@@ -97,6 +97,11 @@ def test_the_command_writes_each_picture(cli, tmp_path, monkeypatch, words, name
     assert (tmp_path / name).read_bytes().startswith(start)
 
 
+def test_only_results_are_drawn():
+    with pytest.raises(InputError, match="a list cannot be drawn"):
+        plots.field_map([1, 2])
+
+
 def test_an_unknown_format_is_refused(cli, tmp_path):
     outcome = cli("plot", "coefficients", "-o", tmp_path / "a.gif")
     assert outcome.exit_code == 2 and ".svg" in outcome.stderr
