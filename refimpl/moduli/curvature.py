@@ -24,7 +24,10 @@ from refimpl.spectral import Function
 
 def gaussian_curvature(background: Background, tangents: Tangents) -> arb:
     """Enclose K. Each complex function is written out as its real and imaginary parts."""
-    grid, (vector,), state = background.grid, tangents.vectors, tangents.state
+    grid, state = background.grid, tangents.state
+    # Any χ' will do. A motion of the zeros would be a poor one, as it vanishes where they meet.
+    first, second = state[0]
+    vector = [[-second.conjugate(), first.conjugate()]]
     operator = background.operator.made_true(background.readout)
     slip = operator.exponent.error.expm1()
     mixed, square = Products(grid, tangents.shift)(vector, [state, vector])

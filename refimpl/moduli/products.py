@@ -18,7 +18,6 @@ from refimpl.moduli.tangents import Vector
 from refimpl.problem import Mode
 from refimpl.spectral import Function, Gaussians, Grid
 from refimpl.spectral.aliasing import cauchy_term
-from refimpl.theta.lowest_level import length
 
 
 class Parts(NamedTuple):
@@ -41,7 +40,7 @@ class Products:
         grid, flux, count = self._grid, self._flux, len(left)
         tables = [table for right in rights for table in _overlaps(left, right)]
         sizes = [
-            cauchy_term(list(map(length, left)), list(map(length, right)), order)
+            cauchy_term(_lengths(left), _lengths(right), order)
             for right in rights
             for order in range(count)
         ]
@@ -73,6 +72,11 @@ class Products:
                 phase = arb(n1 * n2 % (2 * self._flux)) / self._flux - 2 * (n1 * du + n2 * dv)
                 self._factors[n] = (-xi / 2).exp() * acb(phase).exp_pi_i()
         return self._factors[n]
+
+
+def _lengths(vector: Vector) -> list[arb]:
+    """Bound the length of each order. Its balls may hold 0, as where zeros nearly coincide."""
+    return [sum((c.abs_upper() ** 2 for c in order), arb(0)).sqrt().upper() for order in vector]
 
 
 def _overlaps(left: Vector, right: Vector) -> list[list[list[acb]]]:

@@ -38,6 +38,15 @@ def test_few_digits_hold_many_within_their_errors():
     assert all(x.contains(y) and x.radius <= 1e-3 for (*_, x), (*_, y) in pairs)
 
 
+def test_offsets_that_coincide_away_from_the_centre_have_the_series_of_a_double_zero():
+    """Their χ does not depend on ε, so its higher orders are balls about 0."""
+    moved, fixed = (
+        metric(p, order=3, digits=8) for p in (Problem(offsets=[(1, 0)] * 2), Problem(2))
+    )
+    pairs = zip(moved.entries(), fixed.entries(), strict=True)
+    assert all(x.contains(y) for (*_, x), (*_, y) in pairs)
+
+
 def test_one_vortex_has_no_correction():
     assert [complex(g[0, 0]) for g in metric(Problem(), order=2).g] == [math.pi, 0, 0]
 

@@ -105,6 +105,13 @@ def test_nearly_coincident_zeros_tend_to_the_power_sums():
     assert abs(close.curvature.re - double.curvature.re) < 2e-14
 
 
+@pytest.mark.parametrize("gap", ["1e-12", "1e-1000"])
+def test_zeros_closer_than_the_digits_asked_cost_no_more_digits(gap):
+    close, double = (metric(Problem(offsets=[(0, 0), (x, 0)]), 0.3, 8) for x in (gap, 0))
+    assert close.curvature.contains(double.curvature) and close.g[0, 1].contains(Real("pi/2"))
+    assert close.details["working_digits"] == double.details["working_digits"]
+
+
 def test_the_curvature_is_that_of_the_metric():
     problem, step = Problem(zeros=[(0.21, 0.33), (0.61, 0.52)], **SHAPE), 2e-3
     centre, apart = positions(problem, 0.6), np.array([1, -1])
