@@ -42,7 +42,8 @@ class Flight:
     """The motion from `start`, with an error of about `tolerance` in each step.
 
     `energy` is the kinetic energy at the start. `energy_drift` and `momentum_drift` are the largest
-    changes at the end of any step so far. Neither conservation law is imposed.
+    changes at the end of any step so far. Neither conservation law is imposed. `speed` is the
+    largest dp/dt at the start.
     """
 
     def __init__(self, torus: SampledTorus, start: Snapshot, tolerance: float) -> None:
@@ -50,18 +51,18 @@ class Flight:
         self._state = Configuration.at(torus, start.zeros)
         rates = self._state.chart.rates(start.zeros, start.velocities)
         # A geodesic is the same curve at any speed. Follow it at a speed of about one.
-        self._speed = float(abs(rates).max())
-        self._rates = rates / (self._speed or 1)
+        self.speed = float(abs(rates).max())
+        self._rates = rates / (self.speed or 1)
         self.energy = self._energy(self._rates)
         self.energy_drift = self.momentum_drift = 0.0
         self.steps = 0
 
     def through(self, times: Array) -> Iterator[Snapshot]:
         """Yield the state at each of these increasing, positive times."""
-        if not self._speed:
+        if not self.speed:
             yield from (Snapshot(self._zeros, self._rates) for _ in times)
             return
-        stops = list(times[::-1] * self._speed)
+        stops = list(times[::-1] * self.speed)
         stepper = self._stepper(0, stops[0], self._rates, _FIRST_STEP)
         while True:
             self._anchor = np.split(stepper.y, 2)[0]
@@ -113,10 +114,10 @@ class Flight:
         return self._state
 
     def _energy(self, rates: Array) -> float:
-        return self._state.energy(rates) * self._speed**2
+        return self._state.energy(rates) * self.speed**2
 
     def _watch(self, rates: Array) -> None:
-        momentum = math.pi * self._speed * abs(self._state.chart.total_shift() @ rates)
+        momentum = math.pi * self.speed * abs(self._state.chart.total_shift() @ rates)
         self.momentum_drift = max(self.momentum_drift, float(momentum))
         self.energy_drift = max(self.energy_drift, abs(self._energy(rates) - self.energy))
 
@@ -132,7 +133,7 @@ class Flight:
         for places in chart.members:
             coincident = places[~np.isfinite(velocities[places])]
             velocities[coincident] = -chart.unit * rates[places[0]] / len(places)
-        return Snapshot(self._zeros, self._speed * velocities)
+        return Snapshot(self._zeros, self.speed * velocities)
 
     def _needs_new_chart(self) -> bool:
         """Say whether the clusters have changed, or one has moved a unit from its centre."""

@@ -2,7 +2,8 @@
 
 The centre of mass moves uniformly, and that part is added exactly. The rest is integrated twice,
 side by side. The second run has a finer grid and steps a hundred times more accurate. It is the one
-that is reported, and the distance between the two is its error.
+that is reported. Its error is the distance between the two, plus what a step of the first may miss:
+where both take the same steps, as they do at the start, their difference cannot show that.
 """
 
 from __future__ import annotations
@@ -36,6 +37,7 @@ _SCALES = ("1e-100", "1e100")
 _MARGIN = 100
 _FINEST_STEP_ERROR = 1e-14
 _ROUNDING = 4 * np.finfo(float).eps
+_TINY = 1e-300
 
 
 def geodesic(
@@ -192,7 +194,7 @@ class _Runs:
         errors = step_error, max(step_error / _MARGIN, _FINEST_STEP_ERROR)
         # The metric's integrals have twice the digits of the grid.
         tori = [SampledTorus(problem, epsilon, -math.log10(error) / 2) for error in errors]
-        self.torus = tori[1]
+        self.torus, self.unseen = tori[1], _MARGIN * errors[1]
         self.cells = np.array([[math.floor(float(x)) for x in zero] for zero in zeros])
         inside = [
             [float(x - int(whole)) for x, whole in zip(zero, cell, strict=True)]
@@ -212,8 +214,10 @@ class _Runs:
         """Integrate, for as long as the two runs agree within the tolerance."""
         states, errors, (coarse, fine) = [self.start], [(0.0, 0.0)], self.flights
         try:
-            for rough, state in zip(*(run.through(times[1:]) for run in self.flights), strict=True):
-                errors.append(self._difference(rough, state, tolerance))
+            runs = (run.through(times[1:]) for run in self.flights)
+            for time, rough, state in zip(times[1:], *runs, strict=True):
+                unseen = self.unseen * min(fine.speed * time, 1)
+                errors.append(self._errors(rough, state, unseen, tolerance))
                 states.append(state)
                 advance(1)
         except AccuracyError as cause:
@@ -252,8 +256,10 @@ class _Runs:
     def _fractions(self, points: NDArray[Any]) -> NDArray[Any]:
         return np.asarray(np.stack(self.torus.fractions(points), -1) + self.cells)
 
-    def _difference(self, rough: Snapshot, state: Snapshot, limit: float) -> tuple[float, float]:
-        """Return how far the runs are apart, in position and in velocity.
+    def _errors(
+        self, rough: Snapshot, state: Snapshot, unseen: float, limit: float
+    ) -> tuple[float, float]:
+        """Estimate the errors of a position and of a velocity, if the runs share one of `unseen`.
 
         A head-on collision leaves it open which zero is which, so they are paired afresh.
         """
@@ -264,6 +270,20 @@ class _Runs:
         order = pairing_order(gaps)
         distances = gaps[np.arange(flux), order]
         spacings = abs(self.torus.nearest_image(zeros[:, None] - zeros)) + np.eye(flux)
-        if (distances * np.minimum(spacings, 1).prod(axis=1)).max() > limit:
+        spacings = np.sort(np.minimum(spacings, 1), axis=1)
+        if (distances * spacings.prod(axis=1)).max() + unseen > limit:
             raise AccuracyError("nearby paths have spread too far for double precision")
-        return distances.max(), abs(state.velocities - rough.velocities[order]).max()
+        shifts = _root_shifts(unseen, spacings)
+        turns = shifts / np.maximum(spacings[:, 0], shifts + _TINY)
+        slips = abs(state.velocities - rough.velocities[order])
+        return (distances + shifts).max(), (slips + turns * abs(state.velocities).max()).max()
+
+
+def _root_shifts(error: float, spacings: NDArray[Any]) -> NDArray[Any]:
+    """Return how far each root of a polynomial moves, when its values change by `error`.
+
+    Row r holds the distances from root r to the others, ascending, and a 1. If the shift x exceeds
+    m − 1 of them, then x^m times the product of the rest is the error.
+    """
+    rest = np.cumprod(spacings[:, ::-1], axis=1)[:, ::-1] + _TINY
+    return np.asarray(((error / rest) ** (1 / np.arange(1, len(rest) + 1))).min(axis=1))

@@ -141,3 +141,17 @@ def test_a_small_epsilon_costs_no_accuracy():
         for epsilon in ("1e-9", "1e-13")
     ]
     assert abs(ends[0] - ends[1]).max() < 1e-9
+
+
+def test_the_error_is_safe_where_both_runs_take_the_same_steps():
+    """A short path is two steps in either run, so their difference misses the steps' own error."""
+    pair = Problem(zeros=[(0.2, 0.3), (0.6, 0.5)])
+    loose, tight = (
+        geodesic(pair, 0.4, [1, 0], 0.4, tolerance=tolerance, samples=41)
+        for tolerance in (1e-5, 1e-9)
+    )
+    side = float(pair.periods(0.4)[0][0])
+    positions = side * np.linalg.norm(loose.zeros - tight.zeros, axis=2).max(axis=1)
+    velocities = np.linalg.norm(loose.velocities - tight.velocities, axis=2).max(axis=1)
+    assert (positions <= loose.errors).all() and (velocities <= loose.velocity_errors).all()
+    assert 1e-10 < positions.max() < loose.error < 1e-6
