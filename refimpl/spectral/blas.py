@@ -1,10 +1,10 @@
 """Matrix products of limbs and of whole numbers, done by BLAS and checked without it.
 
 Every entry of such a product is a whole number of at most 2^53, so a correct BLAS gives it exactly,
-in whatever order it adds and on however many threads. That is then tested. The entries are read as
-64-bit integers, and their weighted sum modulo 2^64 must equal what the factors' own weighted sums
-predict. Every weight is odd, so one wrong entry always shows. NumPy does integer arithmetic in its
-own loops. See docs/proofs/spectral.md, section 3.
+in whatever order it adds and on however many threads. That is then tested. The entries must be in
+that range. They are read as 64-bit integers, and their weighted sum modulo 2^64 must equal what the
+factors' own weighted sums predict. Every weight is odd, so one wrong entry always shows. NumPy does
+integer arithmetic in its own loops. See docs/proofs/spectral.md, section 3.
 """
 
 from __future__ import annotations
@@ -22,6 +22,7 @@ from refimpl.spectral.limbs import Floats, Format, Limbs, significant
 
 Residues = NDArray[np.uint64]
 
+_LARGEST_ENTRY = 2.0**53
 _CACHE_BYTES = 1 << 19
 _BLOCK_BYTES = 1 << 20
 _KEPT_BYTES = 1 << 22
@@ -33,7 +34,11 @@ class ProductError(BogomolnyError):
 
 
 def _require_equal(found: Residues, predicted: Residues) -> None:
-    if np.count_nonzero(found != predicted):
+    _require(not np.count_nonzero(found != predicted))
+
+
+def _require(is_right: bool) -> None:
+    if not is_right:
         raise ProductError(
             "a matrix product from BLAS failed its checksum, so no result is given. The BLAS "
             "library under NumPy, or the machine, is faulty: upgrade NumPy, or run on one thread "
@@ -55,9 +60,17 @@ def _powers(count: int) -> Residues:
 
 
 def _whole(numbers: NDArray[Any]) -> NDArray[np.int64]:
-    """Read numbers as integers. Whatever this makes of a faulty double, it is what gets checked."""
-    with np.errstate(invalid="ignore"):
-        return numbers.astype(np.int64)
+    """Read limbs as 64-bit integers."""
+    return numbers.astype(np.int64)
+
+
+def _received(product: Floats) -> NDArray[np.int64]:
+    """Read what BLAS returned as integers, which are then what gets checked and used.
+
+    A NaN or a huge double would be read as −2^63, and two such errors cancel modulo 2^64.
+    """
+    _require(product.min(initial=0) >= -_LARGEST_ENTRY and product.max(initial=0) <= _LARGEST_ENTRY)
+    return _whole(product)
 
 
 class Matrix:
@@ -119,7 +132,7 @@ def transform(numbers: Format, matrix: Matrix, data: Limbs) -> Limbs:
                 part = np.matmul(stacked[lowest[j] * count :, : len(corner)], corner)
                 place = slice(j + lowest[j] - columns.start, j + depth - columns.start)
                 sums[place, :, : corner.shape[1]] += part.reshape(-1, count, corner.shape[1])
-        whole = _whole(sums)
+        whole = _received(sums)
         found = np.einsum("crk,k->cr", whole.view(np.uint64), weights)
         found *= powers[columns.start :, None] * _weights(b"rows", count)
         _require_equal(found.sum(), (checks[lowest[lowest < depth], :terms] * data_checks).sum())
@@ -164,7 +177,7 @@ def inner_products(
             factors = left[batch][part].transpose(0, 2, 1), right[batch][part]
             np.matmul(*factors, out=table[:count, :, :length])
             np.matmul(ones, skewed[:count], out=sums[part])
-        whole = _whole(sums)
+        whole = _received(sums)
         _require_equal(
             np.einsum("pc,c->p", whole.view(np.uint64), powers),
             np.einsum("pj,pj->p", left_checks[batch], right_checks[batch]),
@@ -180,7 +193,7 @@ def whole_product(left: Floats, right: Floats) -> NDArray[np.int64]:
 
     Their norms must be below 2^26.5, so that no partial sum is rounded.
     """
-    product = _whole(left @ right)
+    product = _received(left @ right)
     rows, columns = _weights(b"rows", len(left)), _weights(b"columns", right.shape[1])
     predicted = np.einsum("rj,r->j", _whole(left).view(np.uint64), rows)
     predicted *= np.einsum("jc,c->j", _whole(right).view(np.uint64), columns)

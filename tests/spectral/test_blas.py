@@ -58,6 +58,20 @@ def test_one_wrong_entry_is_always_caught(monkeypatch, name):
             RUNS[name]()
 
 
+@pytest.mark.parametrize("garbage", [np.nan, np.inf, -1e300, -(2.0**63)])
+def test_two_entries_of_garbage_do_not_cancel(monkeypatch, garbage):
+    """In place of zeros, each is an error of 2^63 once it is read as an integer."""
+
+    def spoil(product):
+        places = np.argwhere(product == 0)[:2]
+        assert len(places) == 2
+        product[tuple(places.T)] = garbage
+
+    with_fault(monkeypatch, 1, spoil)
+    with pytest.raises(BogomolnyError, match="BLAS"):
+        RUNS["series"]()
+
+
 def test_a_shuffled_product_is_caught(monkeypatch):
     def swap_columns(product):
         product[:, :2] = product[:, 1::-1]
