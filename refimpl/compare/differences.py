@@ -173,14 +173,17 @@ def measure(reference: Reference, samples: Samples, conventions: Conventions) ->
 def _on_lattice(
     reference: Reference, samples: Samples, conventions: Conventions, u: Reals, v: Reals
 ) -> Measurement:
-    values, expected, slack = np.zeros((3, *samples.values.shape))
-    parts = dict.fromkeys(lattices.PARTS, 0.0)
+    """Give each site its largest error, and a slack that reaches the most that any could be."""
+    values, expected, ceiling = np.zeros((3, *samples.values.shape))
+    parts, least_slack = dict.fromkeys(lattices.PARTS, 0.0), math.inf
     for part in lattices.compared(reference, samples, conventions):
         errors = abs(part.values - part.expected)
         parts[part.name] = max(parts[part.name], float(errors.max()))
-        is_worse = errors + part.slack > abs(values - expected) + slack
+        is_worse = errors >= abs(values - expected)
         values[is_worse], expected[is_worse] = part.values[is_worse], part.expected[is_worse]
-        slack[is_worse] = part.slack
+        ceiling = np.maximum(ceiling, errors + part.slack)
+        least_slack = min(least_slack, part.slack)
+    slack = np.maximum(ceiling - abs(values - expected), least_slack)
     arrays = values, expected, values - expected, slack, np.zeros(values.shape, bool)
     return Measurement(samples, conventions, u, v, *arrays, None, parts=parts)
 

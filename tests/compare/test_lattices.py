@@ -55,6 +55,16 @@ def test_one_wrong_entry_fails(generic, arrays, name, factor):
     assert not result.passed and result.missed <= 4
 
 
+def test_the_max_error_is_that_of_the_worst_part(generic):
+    """On a fine lattice the fluxes have the most rounding, which must not hide another error."""
+    lattice = generic.solution.lattice(256)
+    phi, place = lattice.phi.copy(), np.unravel_index(abs(lattice.phi).argmax(), (256, 256))
+    added = 3e-12
+    phi[place] *= 1 + added / (2 * abs(phi[place]) ** 2)
+    result = generic.check({"phi": phi, "U1": lattice.U1, "U2": lattice.U2}, "lattice")
+    assert result.max_error == max(result.parts.values()) >= 0.99 * added
+
+
 def test_an_error_in_the_potential_does_not_fade_on_a_fine_lattice(generic):
     """A constant a added to A along e1 changes the current by a |φ|², and nothing else."""
     lattice = generic.solution.lattice(128)
