@@ -179,8 +179,8 @@ class Judge:
             matches = lattice_matches(reference, failed, tolerance)
         else:
             matches = find_matches(reference, failed, layouts(), self.conventions, tolerance)
+        is_seen = not any(fit.hidden for fit in self._fits.values())
         if self.find_zeros:  # the zeros belong to this reading, so only a close match means much
-            is_seen = not any(fit.hidden for fit in self._fits.values())
             matches = [match for match in matches if is_seen and match.max_error <= tolerance]
         is_open = not has_zeros(self.problem) or self.find_zeros
         if is_open and not any(match.max_error <= tolerance for match in matches):
@@ -191,12 +191,15 @@ class Judge:
             if found and all(2 * found[0].max_error < match.max_error for match in matches):
                 matches = found
             is_unexplained = not matches or "scale" in matches[0].keywords
-            if is_unexplained and misfit > _GROSS and (note := search.other_flux()):
+            is_gross = misfit > _GROSS or not is_seen
+            if is_unexplained and is_gross and (note := search.other_flux()):
                 return [], [note]
         if matches:
             return matches, scale_hints(reference, failed, matches[0])
         hints = find_hints(reference, failed)
-        if self.epsilon is None and failed.max_error > tolerance:
+        if self.epsilon is None and not is_seen:  # the error on the edge is the hidden zero's
+            hints = [hint for hint in hints if hint != NO_HINT]
+        elif self.epsilon is None and failed.max_error > tolerance:
             where = Regions.of(reference, failed).verdict(float(tolerance))
             hints = [where, *(hint for hint in hints if hint != NO_HINT)]
         elif self.find_zeros and hints == [NO_HINT] and failed.max_error > tolerance:

@@ -64,6 +64,15 @@ def test_zeros_are_found_in_a_box_and_counted():
     assert "2 vortices, and not 1" in check(data, plane=True).notes[-1]
 
 
+def test_a_zero_too_many_is_not_blamed_on_the_box():
+    """The fit moves it so far out that the error which it leaves is small, and on the edge."""
+    pair = solve_plane(Problem(offsets=[(-1.5, 0.3), (2, 0)]), 6).grid("phi2", 32, 16)
+    options = {"plane": True, "field": "phi2", "box": 16, "tolerance": 1e-3, "find_zeros": True}
+    result = check(pair, Problem(3), **options)
+    assert not result.passed and "2 vortices, and not 3" in result.notes[-1]
+    assert "widen" not in str(result)
+
+
 def test_a_vortex_cannot_hide_outside_the_box():
     options = {"plane": True, "field": "phi2", "points": (X, Y), "find_zeros": True}
     result = check(PHI2, Problem(2), tolerance=0.05, **options)
