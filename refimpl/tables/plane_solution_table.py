@@ -34,15 +34,16 @@ __all__ = ["VERSION", "decode", "verify"]
 
 def decode(document: dict[str, Any]) -> PlaneSolution:
     """Rebuild the solution, and check that its torus or its vortex is that of its zeros."""
+    route = _route(document)
     points = tuple(
         PlanePoint(
             Real(entry["x"]),
             Real(entry["y"]),
-            *(read_value(entry[name], document["digits"]) for name in FIELDS),
+            *(read_value(entry[name], route.digits) for name in FIELDS),
         )
         for entry in document["points"]
     )
-    solution = PlaneSolution(_route(document), points)
+    solution = PlaneSolution(route, points)
     if (document["method"], document["bound"]) != (solution.method, solution.bound):
         raise InputError("its method or bound field is not valid")
     return solution

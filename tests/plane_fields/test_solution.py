@@ -100,6 +100,8 @@ def test_the_stored_format_verifies_and_a_forgery_does_not(tmp_path):
     ):
         with pytest.raises(InputError, match="damaged"):
             refimpl.load(forged(path, change))
+    with pytest.raises(InputError, match="at least 1"):  # before any value is read to so many
+        refimpl.load(forged(path, lambda d: d.update(digits=-3)))
 
 
 def test_exports_and_pictures(tmp_path):
