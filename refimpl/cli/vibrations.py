@@ -93,6 +93,8 @@ def _check_mode_options(wanted: dict[str, Any], options: dict[str, Any]) -> None
     if "export" in given:
         export_sides(wanted["export"], wanted["grid"], wanted["lattice"])
     read_box(wanted["box"], plane=options["plane"])
+    if "sine" in given and not options["plane"]:
+        raise InputError("--sine belongs to a radial vortex in the plane: leave it out on a torus")
     if "mode" in given and not options["plane"]:
         read_index(wanted["mode"], max(options["count"] or DEFAULT_COUNT, 1))
 

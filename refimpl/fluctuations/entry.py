@@ -127,6 +127,8 @@ def _decimals_below_one(ball: arb, digits: int) -> int:
 def _separate(offsets: Sequence[Pair], digits: int, progress: bool) -> Vibrations:
     from refimpl.fluctuations.separate import Landscape, spectrum
 
+    if digits > MAX_DOUBLE_DIGITS:  # no state has κ > 1, so this refusal need not wait for them
+        _wide_torus(offsets, 1, 1, digits)
     working = min(max(digits, _LEAST_SEPARATE_DIGITS), MAX_DOUBLE_DIGITS)
     found = spectrum(Landscape(offsets, working, progress), progress)
     with working_precision(128):
@@ -150,25 +152,35 @@ def _separate(offsets: Sequence[Pair], digits: int, progress: bool) -> Vibration
 def _on_wide_torus(
     offsets: Sequence[Pair], rough: Sequence[arb], digits: int, progress: bool
 ) -> tuple[list[arb], dict[str, Any]]:
-    """Go beyond double precision, on a torus across which even the weakest state dies out.
-
-    A state falls as exp(−κr) outside the cores, so its images move it by about exp(−2κ margin).
-    """
+    """Go beyond double precision, on a torus across which even the weakest state dies out."""
     from refimpl.fluctuations.periodic import lowest
 
     kappa = math.sqrt(max(1 - float(max(ball.upper() for ball in rough)), 1e-12))
-    margin = 2 * math.sqrt(len(offsets)) + (digits + 2) * math.log(10) / (2 * kappa)
-    cell = embed(offsets, margin)
-    try:
-        epsilon = cell.problem.epsilon(area=cell.area)
-        balls, details = lowest(cell.problem, epsilon, len(rough), digits + 1, progress)
-    except LimitError:
-        raise LimitError(
-            f"the weakest state reaches so far that {digits} digits need a torus of side "
-            f"{max(cell.sides)}, which does not fit in memory: ask for at most {MAX_DOUBLE_DIGITS}"
-        ) from None
+    problem, epsilon = _wide_torus(offsets, kappa, len(rough), digits)
+    balls, details = lowest(problem, epsilon, len(rough), digits + 1, progress)
     with working_precision(bits_for(digits) + 64):
         return [ball + arb(0, arb(10) ** -(digits + 1)) for ball in balls], details
+
+
+def _wide_torus(
+    offsets: Sequence[Pair], kappa: float, count: int, digits: int
+) -> tuple[Problem, Real]:
+    """Return that torus and its ε, unless `count` modes on it would not fit in memory.
+
+    A state falls as exp(−κr) outside the cores, so its images move it by about exp(−2κ margin).
+    """
+    from refimpl.fluctuations.periodic import require_room
+
+    cell = embed(offsets, 2 * math.sqrt(len(offsets)) + (digits + 2) * math.log(10) / (2 * kappa))
+    try:
+        epsilon = cell.problem.epsilon(area=cell.area)
+        require_room(cell.problem, epsilon, count, digits + 1)
+    except LimitError:
+        raise LimitError(
+            f"the weakest state reaches so far that {digits} digits need a torus of side at least "
+            f"{max(cell.sides)}, which does not fit in memory: ask for at most {MAX_DOUBLE_DIGITS}"
+        ) from None
+    return cell.problem, epsilon
 
 
 def _rounded(

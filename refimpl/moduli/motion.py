@@ -151,7 +151,7 @@ def _read_velocities(velocities: Iterable[Any] | None, zeros: tuple[Pair, ...]) 
         r = _first_alike(zeros, zero)
         if given[r] != given[s]:
             raise InputError(
-                f"zeros {r + 1} and {s + 1} coincide, but their velocities differ. Zeros leave a "
+                f"zeros {r} and {s} coincide, but their velocities differ. Zeros leave a "
                 "collision infinitely fast: give them equal velocities, or start them apart"
             )
     return given

@@ -70,6 +70,8 @@ def decode(document: dict[str, Any]) -> Metric:
     heading, epsilon = read_heading(document), document["epsilon"]
     problem, digits, bound = heading["problem"], heading["digits"], heading["bound"]
     others: Bound = "estimated" if epsilon is None else "proved"
+    if (bound, others) == ("proved", "estimated"):
+        raise InputError("it calls its errors proved, but in the plane they are estimated")
 
     def scalar(name: str, bound: Bound) -> Value:
         if (value := read_value(document[name], digits, bound)).im is not None:

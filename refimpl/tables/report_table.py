@@ -20,6 +20,6 @@ def verify(report: dict[str, Any], progress: bool) -> Verdict:
     """Refuse: only the checksum of a report can be checked, and that is no verification."""
     raise InputError(
         f"this file is a report of `bogomolny {report.get('command')}` and its checksum is right, "
-        "but a report cannot be recomputed, as the tables of `series`, `solve` and `plane --save` "
-        "can: run that command again"
+        "but a report cannot be recomputed, as a stored result such as a series or a solution can: "
+        "run that command again"
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
-from fractions import Fraction
+from decimal import Decimal
 from typing import Any
 
 from refimpl.errors import InputError
@@ -37,8 +37,9 @@ def decode(document: dict[str, Any]) -> Vibrations:
     k = tuple(whole_number("k", entry["k"], 0, MAX_FLUX) for entry in entries) if radial else None
     if len(document["omega"]) != len(entries):
         raise InputError("its lists omega and omega2 differ in length")
+    longest = MAX_DIGITS if radial else digits  # a state near the continuum gets more decimals
     omega2, omega = (
-        tuple(_value(entry, digits, bound) for entry in document[name])
+        tuple(_value(entry, digits, longest, bound) for entry in document[name])
         for name in ("omega2", "omega")
     )
     undecided = whole_number("undecided", document["undecided"], 0, MAX_FLUX * (bound != "proved"))
@@ -46,17 +47,26 @@ def decode(document: dict[str, Any]) -> Vibrations:
     return Vibrations(problem, epsilon, digits, omega2, omega, k, undecided, details)
 
 
-def _value(entry: Mapping[str, str], digits: int, bound: Bound) -> Value:
+def _value(entry: Mapping[str, str], digits: int, longest: int, bound: Bound) -> Value:
     value, radius = read_radius(entry["value"]), read_radius(entry["error"])
-    if not 0 < radius <= decimal_of(1, digits) or value.adjusted() > 10:
+    if (
+        not 0 < radius <= decimal_of(1, digits)
+        or value.adjusted() > 10
+        or _decimals(value) > longest
+    ):
         raise InputError(f"it has a value that is not an eigenvalue to {digits} decimals")
     return Value(value if value else decimal_of(0, digits), None, radius, bound)
+
+
+def _decimals(number: Decimal) -> int:
+    return -int(number.as_tuple().exponent)
 
 
 def verify(stored: Vibrations, progress: bool) -> Verdict:
     """Compute the eigenvalues again, to more digits, and compare their number and values."""
     most = MAX_DIGITS if stored.bound == "proved" else max(stored.digits, MAX_DOUBLE_DIGITS)
-    digits, count = min(stored.digits + _EXTRA_DIGITS, most), None if stored.plane else len(stored)
+    shown = max(stored.digits, *(_decimals(value.re) for value in stored.omega2 + stored.omega))
+    digits, count = min(shown + _EXTRA_DIGITS, most), None if stored.plane else len(stored)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # of undecided states, which are compared
         fresh = vibrations(
@@ -76,12 +86,7 @@ def verify(stored: Vibrations, progress: bool) -> Verdict:
         pairs = zip(getattr(stored, name), getattr(fresh, name), strict=False)
         for index, (old, new) in enumerate(pairs):
             compared += 1
-            if _apart(old, new):
+            if not old.contains(new):
                 return Verdict(False, compared, f"{name}[{index}] is stored as {old}, but is {new}")
     reason = f"the checksum holds, and all {len(stored)} eigenvalues were computed again"
     return Verdict(True, compared, reason)
-
-
-def _apart(first: Value, second: Value) -> bool:
-    distance = abs(Fraction(first.re) - Fraction(second.re))
-    return distance > Fraction(first.radius) + Fraction(second.radius)

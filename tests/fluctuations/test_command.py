@@ -59,6 +59,7 @@ def test_a_mode_is_exported_and_drawn(cli, tmp_path):
         ("--epsilon 0.5 -o a.npz", "--export"),
         ("--plane --box -1 --export a.npz", "positive"),
         ("--threshold --epsilon 0.5", "leave out --epsilon"),
+        ("--epsilon 0.5 --sine --export mode.npz", "radial vortex"),
     ],
 )
 def test_bad_input_exits_2(cli, tmp_path, monkeypatch, words, cause):
@@ -122,6 +123,25 @@ def test_a_forged_result_fails(tmp_path, name, change, reason):
 def test_a_damaged_result_is_refused(tmp_path, change):
     with pytest.raises(InputError, match="damaged"):
         load(forged(tmp_path, "torus", change))
+
+
+def test_verify_tests_every_decimal_that_is_stored(tmp_path):
+    """A radial state may have more decimals than were asked for. A torus's may not."""
+
+    def lengthened(document):
+        document["digits"] = 2
+        document["omega2"][0].update(value="0.5385970189999999", error="1e-16")
+
+    verdict = verify(forged(tmp_path, "plane", lengthened))
+    assert not verdict and "omega2[0] is stored as" in verdict.reason
+    with pytest.raises(InputError, match="damaged"):
+        load(forged(tmp_path, "torus", lambda document: document.update(digits=2)))
+
+
+def test_too_many_digits_of_separate_vortices_are_refused_before_any_solve(cli, monkeypatch):
+    monkeypatch.delattr("refimpl.fluctuations.separate.solve")
+    done = cli("vibrations", "--plane", "--offset", "0,0", "--offset", "1,0", "--digits", 500)
+    assert done.exit_code == 2 and "ask for at most 12" in done.stderr
 
 
 def test_a_frame_has_a_row_for_each_state():

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from refimpl import Problem, Real, load, metric, scatter, verify
+from refimpl import InputError, Problem, Real, load, metric, scatter, verify
 from refimpl.linearised.configuration import Configuration
 from refimpl.linearised.sampled import SampledTorus
 from refimpl.storage.envelope import checksum
@@ -190,6 +190,14 @@ def test_verify_finds_a_wrong_last_digit(stored, tmp_path, key):
     path.write_text(json.dumps(document | {"checksum": checksum(document)}))
     verdict = verify(path)
     assert not verdict and key in verdict.reason
+
+
+def test_a_stored_metric_in_the_plane_cannot_call_itself_proved(tmp_path):
+    metric(Problem(), plane=True, digits=2).save(path := tmp_path / "metric.json")
+    document = json.loads(path.read_text()) | {"bound": "proved"}
+    path.write_text(json.dumps(document | {"checksum": checksum(document)}))
+    with pytest.raises(InputError, match="in the plane they are estimated"):
+        load(path)
 
 
 @pytest.mark.parametrize("name", ["metric-v1.json", "metric-series-v1.json"])
