@@ -12,7 +12,7 @@ from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
 from refimpl.drawing.canvas import axes_for, field_label, label
-from refimpl.drawing.outline import Cell
+from refimpl.drawing.region import Cell
 
 Array = NDArray[Any]
 Sample = Callable[[Array, Array], Array]

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from refimpl.drawing.canvas import axes_for, label
 from refimpl.drawing.cell import Sample, draw_field
-from refimpl.drawing.outline import Cell
+from refimpl.drawing.region import Cell
 
 
 def draw_mode(cell: Cell, name: str, omega2: float, sample: Sample, ax: Any, **style: Any) -> Any:

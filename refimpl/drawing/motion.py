@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from refimpl.drawing.canvas import axes_for, label
 from refimpl.drawing.cell import finish
-from refimpl.drawing.outline import Cell
+from refimpl.drawing.region import Cell
 
 Array = NDArray[Any]
 

@@ -71,7 +71,7 @@ def certify(
 
     `advance` is called with each finished fraction of the work.
     """
-    trial = _Trial(candidate, digits)
+    trial = _Certification(candidate, digits)
     if cost.prefers_limbs(trial.reach, trial.bits, trial.symmetry):
         return trial.in_limbs(advance, slack)
     return trial.in_balls(advance, slack)
@@ -81,7 +81,7 @@ def certify_plainly(
     candidate: Approximant, digits: float, advance: Advance, *, slack: float = SLACK
 ) -> Certificate:
     """Do as `certify` does, but always in FLINT's balls."""
-    return _Trial(candidate, digits).in_balls(advance, slack)
+    return _Certification(candidate, digits).in_balls(advance, slack)
 
 
 def enclose(
@@ -91,7 +91,7 @@ def enclose(
 
     The grid has the problem's symmetry only if `symmetric`.
     """
-    trial = _Trial(candidate, digits)
+    trial = _Certification(candidate, digits)
     eta = trial.eta(symmetric)
     return eta, trial.density(eta)
 
@@ -112,7 +112,7 @@ def _exponent_lines(candidate: Approximant) -> list[list[arb]]:
     return [[factor * line for line in lines] for lines in candidate.spectrum.lines()]
 
 
-class _Trial:
+class _Certification:
     """What both proofs start from: |χ|², the tails of g, and the reach that makes them small."""
 
     def __init__(self, candidate: Approximant, digits: float) -> None:

@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 
 from refimpl import theta
-from refimpl.drawing.outline import Cell
+from refimpl.drawing.region import Cell
 from refimpl.problem import Problem, Real
 
 

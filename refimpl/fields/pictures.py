@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.drawing.outline import Cell
+from refimpl.drawing.region import Cell
 from refimpl.errors import InputError
 from refimpl.fields.readout import read_field
 from refimpl.fields.tabulation import Selection

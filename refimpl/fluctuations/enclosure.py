@@ -23,7 +23,7 @@ _MAX_SWEEPS = 20
 
 
 @dataclass(frozen=True)
-class Trial:
+class TrialSpace:
     """Exact `vectors` x_j, nearly orthonormal, and `images` that enclose Ĥ x_j.
 
     The true H is within `distance` of Ĥ in norm.

@@ -110,7 +110,7 @@ def _on_torus(problem: Problem, epsilon: Real, count: int, digits: int, show: bo
 
 
 def _radial(problem: Problem, digits: int, progress: bool) -> Vibrations:
-    from refimpl.fluctuations.radial import bound_states
+    from refimpl.fluctuations.radial_states import bound_states
 
     states = bound_states(problem.flux, digits, progress)
     balls = [state.omega2 for state in states]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from refimpl.drawing.outline import Cell
+from refimpl.drawing.region import Cell
 from refimpl.errors import InputError
 from refimpl.fields.links import lattice_of, line_integrals
 from refimpl.fields.outline import cell_of

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from refimpl.drawing.outline import Cell
+from refimpl.drawing.region import Cell
 from refimpl.errors import InputError
 from refimpl.fields.links import require_lattice_file, require_sites
 from refimpl.fields.readout import read_grid

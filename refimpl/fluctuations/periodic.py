@@ -18,7 +18,7 @@ from refimpl.errors import AccuracyError
 from refimpl.fields.solution import Solution, readout_of
 from refimpl.fields.solver import solve
 from refimpl.fluctuations import counting
-from refimpl.fluctuations.enclosure import Trial
+from refimpl.fluctuations.enclosure import TrialSpace
 from refimpl.limits import MAX_DIGITS, require_memory
 from refimpl.linearised.operator import Operator, RoughOperator, grid_of
 from refimpl.precision import bits_for, working_precision
@@ -98,9 +98,9 @@ class Setting:
             ]
         raise AccuracyError("the modes did not settle in double precision: try another count")
 
-    def trial(self, vectors: list[Function]) -> Trial:
+    def trial(self, vectors: list[Function]) -> TrialSpace:
         """Apply Ĥ to exact polynomials."""
-        return Trial(vectors, [self.operator(x) for x in vectors], self.distance)
+        return TrialSpace(vectors, [self.operator(x) for x in vectors], self.distance)
 
 
 def _rayleigh_ritz(rough: RoughOperator, vectors: Array) -> tuple[Array, Array, Array]:
@@ -114,7 +114,7 @@ def _rayleigh_ritz(rough: RoughOperator, vectors: Array) -> tuple[Array, Array, 
     return levels, vectors, images - levels[:, None, None] * vectors
 
 
-def refined(setting: Setting, digits: int, advance: Advance) -> Trial:
+def refined(setting: Setting, digits: int, advance: Advance) -> TrialSpace:
     """Improve the trial functions until they give the eigenvalues to 10^-digits, or stall."""
     grid, rough = setting.operator.grid, setting.operator.rough
     levels, spectra = setting.rough_modes(max(10.0 ** -min(digits / 2 + 3, 99), _DOUBLE_RESIDUAL))

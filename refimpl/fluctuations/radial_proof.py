@@ -12,11 +12,11 @@ from itertools import pairwise
 
 from flint import arb
 
-from refimpl.fluctuations.radial_waves import Arc, State, Wave, Well, coefficient
+from refimpl.fluctuations.radial_waves import Arc, CauchyData, Wave, Well, coefficient
 from refimpl.plane_vortex.proof import norm, plus_minus
 
 
-class Undecided(ArithmeticError):
+class SignUndecided(ArithmeticError):
     """A sign that the count needs is lost in the errors."""
 
 
@@ -42,7 +42,7 @@ def eigenvalue(wave: Wave) -> arb:
 def most_bound_states(well: Well, k: int) -> int:
     """Formula (11): bound the number of eigenvalues below 1 that have the angular number k."""
     if not (well.reach >= 1 and 16 * well.rim <= 1):
-        raise Undecided
+        raise SignUndecided
     wave = Wave.shot(well, k, arb(0), 2 * well.rim * (well.reach + 1) - k)  # formula (9)
     split = len(wave.inner)
     pairs = zip(defects(wave), wave.arcs, strict=True)
@@ -63,8 +63,8 @@ def _nodes(
     sources: Sequence[Arc],
     arcs: Sequence[Arc],
     residuals: Sequence[arb],
-    errors: State,
-) -> tuple[int, State]:
+    errors: CauchyData,
+) -> tuple[int, CauchyData]:
     """Count the true solution's zeros along arcs where it starts positive, and enclose its end."""
     signs = [1]
     for source, arc, residual in zip(sources, arcs, residuals, strict=True):
@@ -78,7 +78,7 @@ def _nodes(
     return sum(first != second for first, second in pairwise(signs)), end
 
 
-def carried_errors(k: int, depth: arb, arc: Arc, residual: arb, errors: State) -> State:
+def carried_errors(k: int, depth: arb, arc: Arc, residual: arb, errors: CauchyData) -> CauchyData:
     """Formula (10): from the errors of ψ and r ψ' at an arc's start, bound them all over it."""
     first, last = arc.ends
     rate = arb((last * depth.min(arb(1)).upper().sqrt()).max(arb(k)).upper())
@@ -92,5 +92,5 @@ def carried_errors(k: int, depth: arb, arc: Arc, residual: arb, errors: State) -
 
 def _sign(ball: arb) -> int:
     if not (ball > 0 or ball < 0):
-        raise Undecided
+        raise SignUndecided
     return 1 if ball > 0 else -1

@@ -24,7 +24,7 @@ from refimpl.plane_vortex.taylor import OnlineProduct
 from refimpl.precision import current_bits, working_precision
 
 #: ψ and its moment r ψ'.
-State = tuple[arb, arb]
+CauchyData = tuple[arb, arb]
 
 _BOUND_BITS = 64
 _SETTLED_TERMS = 4
@@ -58,7 +58,7 @@ class Arc:
         """Return r d/dr of the values."""
         return replace(self, values=self.radius * self.values.derivative() * (1 / self.step))
 
-    def last_state(self) -> State:
+    def last_state(self) -> CauchyData:
         """Return the value and the moment at x = 1."""
         return self.values(arb(1)), self.moment().values(arb(1))
 
@@ -161,7 +161,7 @@ class Wave:
         cubic = arb_poly([0, 0, 3 * jump - kink, kink - 2 * jump])
         return replace(self, outer=(*self.outer[:-1], replace(last, values=last.values + cubic)))
 
-    def edge_states(self) -> tuple[State, State]:
+    def edge_states(self) -> tuple[CauchyData, CauchyData]:
         """Return the inner and the outer state, where the two parts meet."""
         return self.inner[-1].last_state(), self.outer[-1].last_state()
 
@@ -188,7 +188,7 @@ def _bessel_ratio(k: int, kappa: arb, r: arb) -> arb:
     return ratio
 
 
-def _march(sources: Sequence[Arc], k: int, kappa: arb, state: State) -> Iterator[Arc]:
+def _march(sources: Sequence[Arc], k: int, kappa: arb, state: CauchyData) -> Iterator[Arc]:
     """Yield arcs whose first two coefficients enclose the state at the end of the arc before."""
     for source in sources:
         arc = replace(source, values=_converged(_terms(source, k, kappa, state)))
@@ -196,7 +196,7 @@ def _march(sources: Sequence[Arc], k: int, kappa: arb, state: State) -> Iterator
         yield arc
 
 
-def _terms(source: Arc, k: int, kappa: arb, state: State) -> Iterator[arb]:
+def _terms(source: Arc, k: int, kappa: arb, state: CauchyData) -> Iterator[arb]:
     """Yield the Taylor coefficients in x, from (1 + tx)((1 + tx) ψ_x)_x = t² Q ψ."""
     t = source.step / source.start
     now, following = state[0], state[1] * t

@@ -154,7 +154,7 @@ class Kernel:
 
 
 @dataclass(frozen=True)
-class State:
+class KernelState:
     """A bound state's κ, and its eigenvector of K. If it is `faint`, κ is only an upper bound."""
 
     kappa: float
@@ -170,7 +170,7 @@ class Spectrum:
     """
 
     kernel: Kernel
-    states: list[State]
+    states: list[KernelState]
     errors: list[float]
     undecided: int
 
@@ -196,7 +196,7 @@ def spectrum(landscape: Landscape, progress: bool = False) -> Spectrum:
 
 def _states(
     kernel: Kernel, guesses: Sequence[float], digits: int, advance: Callable[[float], object]
-) -> list[State]:
+) -> list[KernelState]:
     """Make the j-th eigenvalue of K equal 1, for each j. Each step squares the error of κ.
 
     States of one κ keep the vectors of one solve, so they stay orthogonal.
@@ -214,6 +214,6 @@ def _states(
             _, vectors = kernel.leading(solved_at, len(guesses), vectors)
         else:
             raise AccuracyError("a bound state did not settle: ask for fewer digits")
-        states.append(State(kappa, vectors[:, j], kappa == negligible))
+        states.append(KernelState(kappa, vectors[:, j], kappa == negligible))
         advance(j + 1)
     return states

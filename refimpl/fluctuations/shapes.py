@@ -12,9 +12,9 @@ from scipy import special
 from refimpl.fields.interpolation import Polynomial
 from refimpl.fields.links import Modes
 from refimpl.fields.torus import Torus
-from refimpl.fluctuations import radial
+from refimpl.fluctuations import radial_states
 from refimpl.fluctuations.radial_waves import Arc
-from refimpl.fluctuations.separate import Kernel, Landscape, State
+from refimpl.fluctuations.separate import Kernel, KernelState, Landscape
 from refimpl.linearised.sampled import Array, modes_of, values_of
 from refimpl.plane_vortex.proof import RadialProof
 from refimpl.precision import working_precision
@@ -72,12 +72,12 @@ class RadialShape:
     """f(r) cos kθ, or f(r) sin kθ, about a `centre`. f has so many `nodes`, and starts positive."""
 
     def __init__(self, proof: RadialProof, k: int, nodes: int, sine: bool, centre: complex) -> None:
-        start = radial.guess(proof, k, nodes + 1)[-1]
-        wave = radial.refined(radial.ladder(proof, _RADIAL_BITS), k, start)
+        start = radial_states.guess(proof, k, nodes + 1)[-1]
+        wave = radial_states.refined(radial_states.ladder(proof, _RADIAL_BITS), k, start)
         with working_precision(_RADIAL_BITS):
             scale = (-1) ** nodes / (wave.squared_norm() * arb.pi() * (1 if k else 2)).sqrt()
             arcs = (Arc(arc.start, arc.step, arc.values * scale) for arc in wave.arcs)
-            self._profile, self._rim = radial.Piecewise(arcs), float(scale)
+            self._profile, self._rim = radial_states.Piecewise(arcs), float(scale)
         self._k, self.kappa, self._reach = k, float(wave.kappa), float(wave.well.reach)
         self._centre, self._phase = centre, -1j if sine else 1
         self.error = _RADIAL_ERROR * float(abs(self._profile(self._profile.knots)).max())
@@ -112,7 +112,7 @@ class GreenShape:
 
     error = 1e-6
 
-    def __init__(self, landscape: Landscape, kernel: Kernel, state: State) -> None:
+    def __init__(self, landscape: Landscape, kernel: Kernel, state: KernelState) -> None:
         self._grid, self._side, self.kappa = kernel.grid, kernel.side, state.kappa
         self._centre, self._radius = landscape.centre, landscape.radius
         values = kernel.wave(kernel.green(state.kappa), state.vector)

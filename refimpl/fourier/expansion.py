@@ -14,7 +14,7 @@ from refimpl.fourier.density import density_of
 from refimpl.fourier.ledger import BOUND_BITS, Ledger
 from refimpl.fourier.pilot import measure_growth
 from refimpl.fourier.plan import GUARD_DIGITS, Growth, Plan
-from refimpl.fourier.rounding import Rounding, normalisation
+from refimpl.fourier.terms import Rounding, normalisation
 from refimpl.limits import MAX_DIGITS, MAX_MODES, MAX_ORDER, whole_number
 from refimpl.precision import bits_for, working_precision
 from refimpl.problem import Problem, Series, Term, Value, require_problem

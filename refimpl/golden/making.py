@@ -10,7 +10,7 @@ from refimpl.errors import AccuracyError
 from refimpl.golden import plaintext
 from refimpl.golden.plaintext import Header, Row, number_text
 from refimpl.golden.recipes.recipe import Key, Recipe
-from refimpl.golden.rounding import Undecided
+from refimpl.golden.rounding import RoundingUndecided
 from refimpl.golden.table import GoldenTable
 from refimpl.storage.verdict import Verdict
 
@@ -33,7 +33,7 @@ def make(recipe: Recipe, progress: bool = False) -> GoldenTable:
 
 def _digits(recipe: Recipe, progress: bool) -> dict[Key, Row]:
     for attempt in range(1, _ATTEMPTS + 1):
-        with suppress(Undecided):
+        with suppress(RoundingUndecided):
             return recipe.round(recipe.compute(recipe.digits + attempt * recipe.guard, progress))
     raise AccuracyError(f"a value of {recipe.name} is too near a tie to round: please report this")
 

@@ -14,7 +14,7 @@ from fractions import Fraction
 from refimpl.problem.value import decimal_of
 
 
-class Undecided(Exception):
+class RoundingUndecided(Exception):
     """An enclosure holds a point halfway between two decimals: it needs more guard digits."""
 
 
@@ -28,7 +28,7 @@ def rounded(centre: Decimal, radius: Decimal, decimals: int) -> Decimal:
     middle, spread = Fraction(centre) * scale, Fraction(radius) * scale
     units = round(middle)
     if 2 * (abs(middle - units) + spread) >= 1:
-        raise Undecided
+        raise RoundingUndecided
     return decimal_of(units, decimals)
 
 

@@ -11,7 +11,7 @@ from flint import acb, arb
 
 from refimpl.errors import LimitError
 from refimpl.landau import geometry
-from refimpl.landau.radial import DEFAULT_DIGITS, MAX_LEVELS, Radial, RadialArithmetic
+from refimpl.landau.laguerre import DEFAULT_DIGITS, MAX_LEVELS, RadialArithmetic, RadialPart
 from refimpl.limits import MAX_COORDINATE, MAX_MODES, require_memory, whole_number
 from refimpl.precision import mpmath_context, to_mpmath, working_precision
 from refimpl.problem import Problem, Real, RealLike, require_problem
@@ -179,7 +179,7 @@ class Basis:
         context, elements = self._context, {}
         with working_precision(self._bits):
             xi, turn = abs(alpha.mid()) ** 2, context.sign(context.convert(to_mpmath(alpha)))
-        for gap, wanted, values in Radial(self.levels, self._arithmetic).diagonals(xi):
+        for gap, wanted, values in RadialPart(self.levels, self._arithmetic).diagonals(xi):
             below, above = turn**gap, (-turn.conjugate()) ** gap
             for n, value in zip(wanted, map(context.make_mpf, values), strict=True):
                 elements[n + gap, n], elements[n, n + gap] = below * value, above * value

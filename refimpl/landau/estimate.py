@@ -14,10 +14,10 @@ from mpmath.libmp import BACKEND
 
 from refimpl.errors import AccuracyError
 from refimpl.landau import plan
+from refimpl.landau.laguerre import DEFAULT_DIGITS, RadialArithmetic
 from refimpl.landau.lowest import lowest_state
 from refimpl.landau.orders import Run, solve
 from refimpl.landau.plan import Request
-from refimpl.landau.radial import DEFAULT_DIGITS, RadialArithmetic
 from refimpl.landau.shells import Cutoffs, Layout, ShellTable
 from refimpl.precision import working_precision
 from refimpl.progress import Advance, announce, meter

@@ -10,10 +10,10 @@ from flint import acb, arb
 
 from refimpl.landau import estimate, geometry, plan
 from refimpl.landau.estimate import Estimate
+from refimpl.landau.laguerre import DEFAULT_DIGITS, MAX_LEVELS, RadialArithmetic
 from refimpl.landau.lowest import require_fixed_zeros
 from refimpl.landau.orders import Run
 from refimpl.landau.plan import Request
-from refimpl.landau.radial import DEFAULT_DIGITS, MAX_LEVELS, RadialArithmetic
 from refimpl.landau.shells import Cutoffs, Layout
 from refimpl.limits import MAX_DIGITS, MAX_MODES, MAX_ORDER, whole_number
 from refimpl.precision import bits_for, to_fraction, working_precision

@@ -11,8 +11,8 @@ import math
 from dataclasses import dataclass
 
 from refimpl.landau import geometry
+from refimpl.landau.laguerre import RadialArithmetic
 from refimpl.landau.lowest import lowest_state
-from refimpl.landau.radial import RadialArithmetic
 from refimpl.landau.shells import Cutoffs, Layout
 from refimpl.limits import require_memory
 from refimpl.precision import bits_for

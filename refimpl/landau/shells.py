@@ -12,7 +12,7 @@ from mpmath.libmp.libmpf import to_fixed
 
 from refimpl.landau import geometry
 from refimpl.landau.fixed import Objects, objects, real_to_fixed, to_matrix
-from refimpl.landau.radial import Radial, RadialArithmetic
+from refimpl.landau.laguerre import RadialArithmetic, RadialPart
 from refimpl.precision import working_precision
 from refimpl.problem import Mode, Problem
 from refimpl.progress import Advance
@@ -87,7 +87,7 @@ class ShellTable:
 
     def __init__(self, layout: Layout, arithmetic: RadialArithmetic, advance: Advance) -> None:
         self.layout, self.bits, self.excess = layout, layout.cutoffs.bits, 0
-        self._radial = Radial(layout.levels[-1] + 1, arithmetic)
+        self._radial = RadialPart(layout.levels[-1] + 1, arithmetic)
         self._roots = objects(math.isqrt(n << 2 * self.bits) for n in layout.levels)
         self.matrices: list[fmpz_mat] = []
         for shell in layout.shells:

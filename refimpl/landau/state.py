@@ -14,9 +14,9 @@ from refimpl.landau import estimate
 from refimpl.landau.basis import coordinates, functions
 from refimpl.landau.estimate import Estimate
 from refimpl.landau.fixed import Objects, objects
+from refimpl.landau.laguerre import MAX_LEVELS
 from refimpl.landau.lowest import require_fixed_zeros
 from refimpl.landau.plan import Request
-from refimpl.landau.radial import MAX_LEVELS
 from refimpl.limits import MAX_DIGITS, MAX_ORDER, whole_number
 from refimpl.precision import (
     HoldsBalls,

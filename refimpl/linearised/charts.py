@@ -16,7 +16,7 @@ from refimpl.linearised.sampled import Array, SampledTorus
 
 
 @dataclass(frozen=True, eq=False)
-class Chart:
+class ClusterChart:
     """Clusters with their `centres`. `members` lists each one's places among the q coordinates.
 
     The zeros that the chart was made about have the same places. `images` holds the period by
@@ -29,7 +29,7 @@ class Chart:
     images: Array
 
     @classmethod
-    def about(cls, torus: SampledTorus, zeros: Array) -> Chart:
+    def about(cls, torus: SampledTorus, zeros: Array) -> ClusterChart:
         """Link the zeros that lie within a unit of each other on the torus, the closest first."""
         unit = min(1.0, abs(torus.shortest[0]) / 4)
         gaps = torus.nearest_image(zeros[:, None] - zeros)

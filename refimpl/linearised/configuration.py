@@ -4,7 +4,7 @@ Write ρ = |φ|² = exp(W) |ψ|², where ψ is a product with one theta function
 
     ΔW = ρ − ε.
 
-ψ is holomorphic in the coordinates p of a `Chart`. With ψ_a = ∂ψ/∂p_a and H = −Δ + ρ,
+ψ is holomorphic in the coordinates p of a `ClusterChart`. With ψ_a = ∂ψ/∂p_a and H = −Δ + ρ,
 
     H X_a = exp(W) ψ_a ψ̄,        φ_a = exp(W/2) (ψ_a − X_a ψ),        ∂ρ/∂p_a = φ_a φ̄.
 
@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from refimpl.errors import AccuracyError
-from refimpl.linearised.charts import Chart, roots
+from refimpl.linearised.charts import ClusterChart, roots
 from refimpl.linearised.sampled import Array, SampledTorus, modes_of, values_of
 
 _MAX_NEWTON_STEPS = 200
@@ -89,7 +89,7 @@ class Configuration:
     def __init__(
         self,
         torus: SampledTorus,
-        chart: Chart,
+        chart: ClusterChart,
         coordinates: Array,
         start: Configuration | None = None,
     ) -> None:
@@ -113,7 +113,7 @@ class Configuration:
     ) -> Configuration:
         """Solve for these zeros x + iy, in a chart made about them."""
         points = np.asarray(zeros, complex)
-        chart = Chart.about(torus, points)
+        chart = ClusterChart.about(torus, points)
         return cls(torus, chart, chart.coordinates(points), start)
 
     @property

@@ -1,7 +1,7 @@
 """One integration of the geodesic equation, in the frame of the centre of mass.
 
-The state is (p, dp/dt) in a `Chart`, where the equation is smooth even as zeros collide. SciPy's
-Dormand–Prince method of order 8 takes the steps, and the chart is renewed between them.
+The state is (p, dp/dt) in a `ClusterChart`, where the equation is smooth even as zeros collide.
+SciPy's Dormand–Prince method of order 8 takes the steps, and the chart is renewed between them.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from scipy.integrate import DOP853
 from scipy.optimize import linear_sum_assignment
 
 from refimpl.errors import AccuracyError
-from refimpl.linearised.charts import Chart
+from refimpl.linearised.charts import ClusterChart
 from refimpl.linearised.configuration import Configuration
 from refimpl.linearised.sampled import Array, SampledTorus
 
@@ -137,7 +137,7 @@ class Flight:
 
     def _needs_new_chart(self) -> bool:
         """Say whether the clusters have changed, or one has moved a unit from its centre."""
-        old, new = self._state.chart, Chart.about(self._torus, self._zeros)
+        old, new = self._state.chart, ClusterChart.about(self._torus, self._zeros)
         return (
             [list(places) for places in old.members] != [list(places) for places in new.members]
             or abs(old.images - new.images).max() > old.unit

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.drawing.outline import Cell
+from refimpl.drawing.region import Cell
 from refimpl.errors import InputError, LimitError
 from refimpl.limits import MAX_COORDINATE
 from refimpl.problem import Pair, Real

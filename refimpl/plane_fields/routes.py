@@ -105,7 +105,7 @@ class Route(ABC):
 
 
 @dataclass(frozen=True, repr=False)
-class Radial(Route):
+class RadialVortex(Route):
     """Coincident zeros."""
 
     vortex: PlaneVortex

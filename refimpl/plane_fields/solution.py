@@ -20,7 +20,7 @@ from refimpl.files import PathLike, require_writable
 from refimpl.plane_fields.box import Box, described
 from refimpl.plane_fields.embedding import distinct
 from refimpl.plane_fields.layout import ALL_FIELDS, FIELDS, VERSION, PlaneSelection
-from refimpl.plane_fields.routes import LargeTorus, Radial, Route
+from refimpl.plane_fields.routes import LargeTorus, RadialVortex, Route
 from refimpl.plane_vortex import vortex as radial
 from refimpl.precision import to_fraction, working_precision
 from refimpl.problem import Bound, Pair, Problem, Real, RealLike, Value
@@ -483,7 +483,7 @@ def document_of(solution: PlaneSolution) -> dict[str, Any]:
         | {name: getattr(point, name).to_dict() for name in FIELDS}
         for point in solution.points
     ]
-    if isinstance(route, Radial):
+    if isinstance(route, RadialVortex):
         return document | {"vortex": radial.document_of(route.vortex)}
     assert isinstance(route, LargeTorus)
     centre = [str(part) for part in route.cell.centre]

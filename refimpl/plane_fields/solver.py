@@ -8,7 +8,7 @@ from refimpl.errors import LimitError
 from refimpl.fields.solver import solve
 from refimpl.limits import MAX_DIGITS, whole_number
 from refimpl.plane_fields.embedding import distinct, embed, margin_for, plane_offsets
-from refimpl.plane_fields.routes import LargeTorus, Radial
+from refimpl.plane_fields.routes import LargeTorus, RadialVortex
 from refimpl.plane_fields.solution import IMAGE_SHARE, PlaneSolution
 from refimpl.plane_vortex import plane
 from refimpl.problem import Problem
@@ -53,7 +53,7 @@ def solve_plane(problem: Problem, digits: int = 16, *, progress: bool = False) -
     if len(distinct(offsets)) == 1:
         # The potential divides by r, down to r = 10^(−digits/3).
         vortex = plane(len(offsets), digits + digits // 3 + 3, progress=progress)
-        return PlaneSolution(Radial(offsets, digits, vortex))
+        return PlaneSolution(RadialVortex(offsets, digits, vortex))
     span = max(max(map(float, axis)) - min(map(float, axis)) for axis in zip(*offsets, strict=True))
     if span > MAX_SPAN:
         raise LimitError(

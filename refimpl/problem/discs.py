@@ -97,7 +97,7 @@ def rounded(a: Disc, exponent: int) -> Disc:
     return Disc(parts[0], None if a.im is None else parts[1], radius)
 
 
-class Arithmetic:
+class DiscArithmetic:
     """Operations whose centres are computed to `figures` significant digits."""
 
     def __init__(self, figures: int) -> None:

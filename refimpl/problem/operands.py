@@ -15,7 +15,7 @@ from refimpl.errors import InputError, LimitError
 from refimpl.limits import MAX_DIGITS
 from refimpl.precision import bits_for, working_precision
 from refimpl.problem import interop
-from refimpl.problem.discs import GUARD, UP, ZERO, Arithmetic, Disc, rounded
+from refimpl.problem.discs import GUARD, UP, ZERO, Disc, DiscArithmetic, rounded
 from refimpl.problem.real import Real, is_exact_real
 
 _FEWEST_FIGURES = 40
@@ -35,8 +35,8 @@ def is_operand(number: object) -> bool:
 def evaluate(operation: Callable[..., Disc], operands: Sequence[Any]) -> Disc:
     """Return `operation(arithmetic, *discs)`, with no rounding that matters beside the errors."""
     try:
-        rough = Arithmetic(_FEWEST_FIGURES)
-        arithmetic = Arithmetic(_FEWEST_FIGURES + sum(_span(_disc(x, rough)) for x in operands))
+        rough = DiscArithmetic(_FEWEST_FIGURES)
+        arithmetic = DiscArithmetic(_FEWEST_FIGURES + sum(_span(_disc(x, rough)) for x in operands))
         result = operation(arithmetic, *(_disc(x, arithmetic) for x in operands))
         return rounded(result, result.radius.adjusted() - GUARD) if result.radius else result
     except (InvalidOperation, Overflow, Underflow):
@@ -50,7 +50,7 @@ def _span(disc: Disc) -> int:
     return min(max(0, *(part.adjusted() for part in parts)) - min(0, last), _WIDEST_SPAN)
 
 
-def _disc(number: Any, arithmetic: Arithmetic) -> Disc:
+def _disc(number: Any, arithmetic: DiscArithmetic) -> Disc:
     if isinstance(number, Disc):
         return number
     if isinstance(number, numbers.Rational):
@@ -105,7 +105,7 @@ def _of_float(number: Any) -> Disc:
     return Disc(printed.re, None, UP.add(gap, UP.divide(Decimal(math.ulp(number)), 2)))
 
 
-def _of_binary(number: Any, arithmetic: Arithmetic) -> Disc:
+def _of_binary(number: Any, arithmetic: DiscArithmetic) -> Disc:
     negative, mantissa, exponent, _ = map(int, number._mpf_)
     if not mantissa and exponent:
         return _exactly(Decimal("nan"))

@@ -18,7 +18,7 @@ from flint import acb, arb, fmpz
 from refimpl.errors import AccuracyError, InputError
 from refimpl.precision import bits_for, to_mpmath, working_precision
 from refimpl.problem import discs, interop
-from refimpl.problem.discs import DOWN, ZERO, Arithmetic, Disc
+from refimpl.problem.discs import DOWN, ZERO, Disc, DiscArithmetic
 from refimpl.problem.formatting import formatted
 from refimpl.problem.operands import evaluate, is_operand
 from refimpl.problem.real import is_exact_real
@@ -96,7 +96,7 @@ def _arithmetic(
     return method
 
 
-def _power(arithmetic: Arithmetic, base: Disc, exponent: Disc) -> Disc:
+def _power(arithmetic: DiscArithmetic, base: Disc, exponent: Disc) -> Disc:
     whole = exponent.re.to_integral_value()
     if not (exponent.radius or exponent.im) and whole == exponent.re and whole.adjusted() < 20:
         return arithmetic.whole_power(base, int(whole))
@@ -297,12 +297,12 @@ class Value(Disc):
 
     _op_priority = 100.0  # SymPy's operators then give way to these
 
-    __add__ = __radd__ = _arithmetic(Arithmetic.add, operator.add)
-    __mul__ = __rmul__ = _arithmetic(Arithmetic.multiply, operator.mul)
-    __sub__ = _arithmetic(Arithmetic.subtract, operator.sub)
-    __rsub__ = _arithmetic(Arithmetic.subtract, operator.sub, reflected=True)
-    __truediv__ = _arithmetic(Arithmetic.divide, operator.truediv)
-    __rtruediv__ = _arithmetic(Arithmetic.divide, operator.truediv, reflected=True)
+    __add__ = __radd__ = _arithmetic(DiscArithmetic.add, operator.add)
+    __mul__ = __rmul__ = _arithmetic(DiscArithmetic.multiply, operator.mul)
+    __sub__ = _arithmetic(DiscArithmetic.subtract, operator.sub)
+    __rsub__ = _arithmetic(DiscArithmetic.subtract, operator.sub, reflected=True)
+    __truediv__ = _arithmetic(DiscArithmetic.divide, operator.truediv)
+    __rtruediv__ = _arithmetic(DiscArithmetic.divide, operator.truediv, reflected=True)
     __pow__ = _arithmetic(_power, operator.pow)
     __rpow__ = _arithmetic(_power, operator.pow, reflected=True)
     __lt__, __le__ = _order(operator.lt, "<"), _order(operator.le, "≤")
@@ -315,7 +315,7 @@ class Value(Disc):
         return self
 
     def __abs__(self) -> Value:
-        return _computed(Arithmetic.absolute, self)
+        return _computed(DiscArithmetic.absolute, self)
 
     def __round__(self, ndigits: int | None = None) -> Any:
         """Return a value with fewer decimals and a wider error, or else the nearest integer."""

@@ -14,7 +14,7 @@ from refimpl.errors import InputError
 from refimpl.limits import MAX_DIGITS, whole_number
 from refimpl.plane_fields.embedding import Embedding, distinct, plane_offsets
 from refimpl.plane_fields.layout import FIELDS, VERSION
-from refimpl.plane_fields.routes import LargeTorus, Radial, Route
+from refimpl.plane_fields.routes import LargeTorus, RadialVortex, Route
 from refimpl.plane_fields.solution import (
     IMAGE_SHARE,
     PlanePoint,
@@ -57,7 +57,7 @@ def _route(document: dict[str, Any]) -> Route:
         is_whole = list(distinct(offsets).values()) == [vortex.flux]
         if not is_whole or vortex.digits <= digits:
             raise InputError("its vortex is not that of its zeros and digits")
-        return Radial(offsets, digits, vortex)
+        return RadialVortex(offsets, digits, vortex)
     width, height = (whole_number("a side", n, 1, 10**6) for n in document["details"]["sides"])
     cell = Embedding(offsets, as_pair(document["centre"], "the centre"), (width, height))
     torus = solution_table.decode(document["torus"])
@@ -77,7 +77,7 @@ def verify(stored: PlaneSolution, progress: bool) -> Verdict:
     if isinstance(route, LargeTorus):
         verdict = solution_table.verify(route.torus, progress)
     else:
-        assert isinstance(route, Radial)
+        assert isinstance(route, RadialVortex)
         verdict = plane_vortex_table.verify(route.vortex, progress)
     if not verdict:
         return verdict

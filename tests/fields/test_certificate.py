@@ -11,7 +11,7 @@ from flint import acb, arb
 
 from refimpl import AccuracyError, Problem, solve
 from refimpl.fields import equation
-from refimpl.fields.certificate import _Trial, certify, certify_plainly, enclose
+from refimpl.fields.certificate import _Certification, certify, certify_plainly, enclose
 from refimpl.fields.observables import fourier_mode, integrals
 from refimpl.fields.pointwise import FIELDS, Evaluator
 from refimpl.precision import working_precision
@@ -134,7 +134,7 @@ def test_the_tail_bound_covers_the_modes_of_the_density(truth, axis):
     with working_precision(128):
         lines = equation.density_lines(candidate.torus, candidate.eta(), candidate.nu(), shape)
         moduli = abs(analyse(lines, shape, ignore)).astype(float)
-        tail = _Trial(candidate, 20).tails[axis]
+        tail = _Certification(candidate, 20).tails[axis]
         for digits in (3, 12):
             reach = tail.reach_for(digits)
             actual = total(moduli * (abs(indices(resolved_by(shape))[axis]) > reach))

@@ -16,7 +16,7 @@ from flint import arb
 
 from refimpl import AccuracyError, Problem, solve
 from refimpl.fields import cores, equation
-from refimpl.fields.certificate import Certificate, _Trial, certify, certify_plainly
+from refimpl.fields.certificate import Certificate, _Certification, certify, certify_plainly
 from refimpl.fields.observables import fourier_mode, integrals
 from refimpl.fields.pointwise import Evaluator
 from refimpl.fields.torus import Torus
@@ -79,7 +79,7 @@ def test_the_tail_of_the_density(candidate, axis):
     )
     exponential = float(candidate.nu()) + 2 * EPSILON * norm
     expected = 2 * math.exp(-sigma * (reach + 1)) * chi * math.exp(exponential)
-    found = _Trial(candidate, 12).tails[axis].bound(reach, sigma)
+    found = _Certification(candidate, 12).tails[axis].bound(reach, sigma)
     assert 1 <= float(found) / expected < 1.0001  # sums of moduli are enlarged by 2^-16
 
 

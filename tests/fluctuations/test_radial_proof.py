@@ -8,7 +8,7 @@ from flint import arb, arb_poly
 from scipy.special import jn_zeros
 
 from refimpl import AccuracyError, plane
-from refimpl.fluctuations import radial, radial_proof
+from refimpl.fluctuations import radial_proof, radial_states
 from refimpl.fluctuations.radial_waves import Arc, Wave, Well
 from refimpl.plane_vortex.vortex import proof_of
 from refimpl.precision import working_precision
@@ -44,7 +44,7 @@ def test_a_wrong_frequency_widens_the_ball(vortex, truths, k, offset):
 @pytest.mark.parametrize("bits", [8, 20, 40])
 def test_a_shortened_well_widens_the_ball(vortex, truths, bits):
     """The wave solves the shortened well's equation, so only the well's error covers this."""
-    wave = radial.refined({70: Well.of(vortex, bits)}, 0, 0.6793)
+    wave = radial_states.refined({70: Well.of(vortex, bits)}, 0, 0.6793)
     ball = radial_proof.eigenvalue(wave)
     assert abs(1 - wave.kappa**2 - truths[0]) > 2.0 ** -(bits + 14)
     assert ball.contains(truths[0]) and ball.rad() < 4 * 2.0**-bits
@@ -79,7 +79,7 @@ def test_the_count_of_a_square_well(radius):
 def test_a_state_within_the_errors_of_the_continuum_is_undecided():
     """The radius is 0.011 past the first zero of J1, which a change of 0.006 in S would undo."""
     assert radial_proof.most_bound_states(square_well(3.84375, error=1e-6), 0) == 2
-    with pytest.raises(radial_proof.Undecided):
+    with pytest.raises(radial_proof.SignUndecided):
         radial_proof.most_bound_states(square_well(3.84375, error=6e-3), 0)
 
 
@@ -100,12 +100,15 @@ def test_errors_grow_as_the_solutions_do():
 
 @pytest.mark.parametrize("spoil", ["removed", "repeated", "touching"])
 def test_an_incomplete_list_is_refused(spoil):
-    first, second = radial.BoundState(0, 0, arb(0.4, 1e-9)), radial.BoundState(0, 1, arb(0.9, 1e-9))
-    radial.require_complete([first, second], [2])
+    first, second = (
+        radial_states.BoundState(0, 0, arb(0.4, 1e-9)),
+        radial_states.BoundState(0, 1, arb(0.9, 1e-9)),
+    )
+    radial_states.require_complete([first, second], [2])
     others = {
         "removed": [],
         "repeated": [first],
         "touching": [replace(second, omega2=arb(1, 1e-9))],
     }
     with pytest.raises(AccuracyError, match="k = 0 is too near the continuum"):
-        radial.require_complete([first, *others[spoil]], [2])
+        radial_states.require_complete([first, *others[spoil]], [2])

@@ -18,7 +18,7 @@ from refimpl.fourier.bounds import propagate, resolvent_bounds
 from refimpl.fourier.density import density_of
 from refimpl.fourier.ledger import Ledger
 from refimpl.fourier.plan import Plan
-from refimpl.fourier.rounding import normalisation
+from refimpl.fourier.terms import normalisation
 from refimpl.precision import working_precision
 from refimpl.spectral import Format, Lattice, Sketch
 

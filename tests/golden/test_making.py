@@ -13,7 +13,7 @@ from refimpl.golden.recipes.elements import ElementsRecipe
 from refimpl.golden.recipes.field import FieldRecipe
 from refimpl.golden.recipes.plane import PlaneRecipe
 from refimpl.golden.recipes.series import SeriesRecipe
-from refimpl.golden.rounding import Undecided, decimals_agreed, rounded
+from refimpl.golden.rounding import RoundingUndecided, decimals_agreed, rounded
 
 SMALL = [
     SeriesRecipe("series", 8, Problem(angle=60), 8, 1, ((3, 5),)),
@@ -70,7 +70,7 @@ def test_a_statement_gives_the_digits_measured_and_not_those_hoped_for():
 
 def test_a_value_is_rounded_only_when_its_whole_enclosure_agrees():
     assert rounded(Decimal("-0.1251"), Decimal("0.00009"), 2) == Decimal("-0.13")
-    with pytest.raises(Undecided):
+    with pytest.raises(RoundingUndecided):
         rounded(Decimal("-0.1251"), Decimal("0.0001"), 2)
 
 

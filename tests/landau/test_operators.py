@@ -7,8 +7,8 @@ from flint import acb
 from refimpl import Problem
 from refimpl.landau import Basis
 from refimpl.landau.fixed import objects
+from refimpl.landau.laguerre import RadialArithmetic
 from refimpl.landau.operators import Operators
-from refimpl.landau.radial import RadialArithmetic
 from refimpl.landau.shells import Cutoffs, Layout, ShellTable
 from refimpl.precision import working_precision
 

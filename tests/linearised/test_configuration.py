@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from refimpl import Problem, Real, solve
-from refimpl.linearised.charts import Chart
+from refimpl.linearised.charts import ClusterChart
 from refimpl.linearised.configuration import Configuration
 from refimpl.linearised.sampled import SampledTorus
 
@@ -40,7 +40,7 @@ def test_response_is_the_derivative_of_the_density(zeros, epsilon, aspect):
 def test_a_chart_joins_zeros_across_the_edge_and_gives_them_back():
     torus = SampledTorus(Problem(3), Real("0.6"))
     zeros, velocities = torus.point(*np.array(ACROSS_THE_EDGE).T), np.array([1, 2j, -3])
-    chart = Chart.about(torus, zeros)
+    chart = ClusterChart.about(torus, zeros)
     assert len(chart.centres) == 1
     back = chart.zeros(chart.coordinates(zeros)) + chart.images
     assert abs(np.sort_complex(back) - np.sort_complex(zeros + chart.images)).max() < 1e-12

@@ -61,9 +61,11 @@ def test_version_1_still_loads_and_verifies(reference):
 
 
 def test_the_bound_is_proved_again_in_balls(monkeypatch):
-    honest, proofs = certificate._Trial.in_balls, []
+    honest, proofs = certificate._Certification.in_balls, []
     monkeypatch.setattr(
-        certificate._Trial, "in_balls", lambda *args: proofs.append(honest(*args)) or proofs[-1]
+        certificate._Certification,
+        "in_balls",
+        lambda *args: proofs.append(honest(*args)) or proofs[-1],
     )
     assert verify(DATA / "solution-v1.json") and len(proofs) == 1
 

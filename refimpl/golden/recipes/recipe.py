@@ -73,7 +73,7 @@ class Recipe(ABC):
         return self.digits
 
     def round(self, computed: Computed) -> dict[Key, Row]:
-        """Round every value correctly, or raise `Undecided`."""
+        """Round every value correctly, or raise `RoundingUndecided`."""
         return {
             key: tuple(rounded(*value, self.decimals(row)) for value in row)
             for key, row in computed.items()

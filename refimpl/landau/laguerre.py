@@ -47,7 +47,7 @@ class RadialArithmetic:
         return 53 if self.digits == 16 else bits_for(self.digits)
 
 
-class Radial:
+class RadialPart:
     """The radial parts among `levels` levels, diagonal by diagonal."""
 
     def __init__(self, levels: int, arithmetic: RadialArithmetic) -> None:

@@ -15,7 +15,7 @@ from numpy.polynomial import polynomial
 from numpy.typing import NDArray
 
 from refimpl.errors import AccuracyError
-from refimpl.fluctuations.radial_proof import Undecided, eigenvalue, most_bound_states
+from refimpl.fluctuations.radial_proof import SignUndecided, eigenvalue, most_bound_states
 from refimpl.fluctuations.radial_waves import Arc, Wave, Well
 from refimpl.plane_vortex.proof import RadialProof
 from refimpl.plane_vortex.vortex import plane, proof_of
@@ -101,7 +101,7 @@ def _counted(flux: int) -> tuple[RadialProof, list[int]]:
     counts: list[int] = []
     for digits in _COUNTING_DIGITS:
         proof, bits = proof_of(plane(flux, digits)), bits_for(digits) + _GUESSED_BITS
-        with working_precision(bits + _ROUNDING_BITS), suppress(Undecided):
+        with working_precision(bits + _ROUNDING_BITS), suppress(SignUndecided):
             well = Well.of(proof, bits)
             for k in count(len(counts)):
                 if not (most := most_bound_states(well, k)):
