@@ -14,7 +14,7 @@ from refimpl.errors import InputError, LimitError
 from refimpl.limits import whole_number
 from refimpl.precision import current_bits, working_precision
 from refimpl.problem import Pair, Problem, Real, as_complex, as_pair, require_problem
-from refimpl.problem.definition import sine_and_cosine
+from refimpl.problem.coordinates import sine_and_cosine
 
 MAX_ALPHA = 10**8
 MAX_WAVE_NUMBER = 10**6

@@ -13,9 +13,9 @@ from refimpl.problem import Real
 from refimpl.spectral import Symmetry
 from refimpl.spectral.spectrum import Array, Reach, Shape, grid_for, odd_grid_for, resolved_by
 
-# |φ|² continues analytically about this far off the real plane, whatever the zeros, so its modes
-# fall as exp(−2.3 |k|).
-_STRIP = 2.3
+#: |φ|² continues analytically about this far off the real plane, whatever the zeros, so its modes
+#: fall as exp(−2.3 |k|).
+STRIP = 2.3
 _INTERPRETER_BYTES = 5e7
 _LIMB_BITS = 21
 
@@ -31,7 +31,7 @@ def newton_reach(torus: Torus, digits: float) -> tuple[float, float]:
         tallest = torus.epsilon.ball() * _chi_norm(torus) / 4
         faintness = min(max(-float(tallest.log()), 0), decay)
         lengths = [min(float(abs(period)), 1e100) for period in torus.reduced_periods()]
-    wave_number = (decay + faintness) / math.sqrt(_STRIP**2 + 2 * faintness)
+    wave_number = (decay + faintness) / math.sqrt(STRIP**2 + 2 * faintness)
     first, second = (wave_number * length / (2 * math.pi) for length in lengths)
     return first, second
 

@@ -9,7 +9,15 @@ import numpy as np
 
 from refimpl.fields.torus import Torus
 from refimpl.limits import require_memory
-from refimpl.spectral.spectrum import Array, indices, reach_of, resized, synthesise_doubles, total
+from refimpl.spectral.spectrum import (
+    Array,
+    grid_for,
+    indices,
+    reach_of,
+    resized,
+    synthesise_doubles,
+    total,
+)
 
 ROUNDING = 2.0**-53
 
@@ -20,6 +28,7 @@ ROUNDING = 2.0**-53
 _WIDTH = 16
 _SHARPNESS = 2.3 * _WIDTH
 _BATCH = 1024
+_PEAKS = 32
 _LEAST_SEPARABLE_SIDE = 8
 
 
@@ -114,3 +123,25 @@ class Polynomial:
             corners.append((below.astype(int) + offsets[0]) % side)
         blocks = np.lib.stride_tricks.sliding_window_view(grid, (_WIDTH, _WIDTH))[*corners]
         return np.asarray((weights[0][:, None, :] @ blocks @ weights[1][:, :, None]).ravel())
+
+
+def largest_modulus(spectrum: Array) -> float:
+    """Return the largest |value|, by closing in on the highest peaks of a fine grid."""
+    reach = reach_of(spectrum)
+    shape = grid_for((2 * reach[0] + 8, 2 * reach[1] + 8))
+    sizes = abs(synthesise_doubles(spectrum, shape))
+    is_peak = sizes >= 0.8 * sizes.max()
+    for axis in (0, 1):
+        is_peak &= (sizes >= np.roll(sizes, 1, axis)) & (sizes >= np.roll(sizes, -1, axis))
+    # Peaks of one height are images under a symmetry, and one of them will do.
+    distinct = np.unique((sizes[is_peak] / (sizes.max() or 1)).round(9), return_index=True)[1]
+    u, v = (np.argwhere(is_peak)[distinct[-_PEAKS:]] / shape).T
+    m1, m2 = indices(reach)
+    weighted, rows = spectrum * np.where(m1, 2, 1), np.arange(len(u))
+    for zoom in range(7):
+        offsets = np.linspace(-1, 1, 7) / 2.5**zoom
+        near_u, near_v = u[:, None] + offsets / shape[0], v[:, None] + offsets / shape[1]
+        patch = waves(near_u, m1[:, 0]) @ weighted @ waves(near_v, m2[0]).transpose(0, 2, 1)
+        i, j = np.divmod(abs(patch.real).reshape(len(u), -1).argmax(axis=1), len(offsets))
+        u, v = near_u[rows, i], near_v[rows, j]
+    return float(abs(patch.real).max())

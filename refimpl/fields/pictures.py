@@ -31,6 +31,13 @@ def read_cells(cells: Any) -> tuple[int, int]:
     return first, second
 
 
+def ends_of(start: Any, end: Any) -> list[Any] | None:
+    """Return the two ends of a cut, or None if neither is given."""
+    if (start is None) != (end is None):
+        raise InputError("a cut has two ends: give both, or neither")
+    return None if start is None else [start, end]
+
+
 def field_map(
     cell: Cell, sample: Sample, field: str, streamlines: bool, ax: Any, style: Mapping[str, Any]
 ) -> Any:

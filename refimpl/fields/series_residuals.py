@@ -20,7 +20,7 @@ from flint import arb
 from refimpl.errors import AccuracyError, InputError, LimitError
 from refimpl.fields import cost, equation
 from refimpl.fields.approximant import Approximant
-from refimpl.fields.interpolation import trimmed, waves
+from refimpl.fields.interpolation import largest_modulus, trimmed
 from refimpl.fields.summation import partial_sum
 from refimpl.fields.torus import Torus
 from refimpl.limits import whole_number
@@ -33,8 +33,6 @@ from refimpl.spectral.spectrum import (
     Shape,
     analyse_doubles,
     grid_for,
-    indices,
-    reach_of,
     symbol,
     synthesise_doubles,
     total,
@@ -45,7 +43,6 @@ _MAX_CANCELLATION = 1e6
 _MAX_EXPONENT = 100
 _MAX_COEFFICIENT_DIGITS = 120
 _REFINEMENTS = 4
-_PEAKS = 32
 
 
 @dataclass(frozen=True)
@@ -306,26 +303,4 @@ def _measure(terms: _Terms, order: int, values: Array, tallest: float) -> Residu
             decimals = -math.floor(float(ball.rad().log()) / math.log(10))
             return Value.from_ball(ball, decimals, "estimated")
 
-    return Residual(order, value(rms), value(_maximum(trimmed(spectrum, 1e-10))))
-
-
-def _maximum(spectrum: Array) -> float:
-    """Return the largest |value|, by closing in on the highest peaks of a fine grid."""
-    reach = reach_of(spectrum)
-    shape = grid_for((2 * reach[0] + 8, 2 * reach[1] + 8))
-    sizes = abs(synthesise_doubles(spectrum, shape))
-    is_peak = sizes >= 0.8 * sizes.max()
-    for axis in (0, 1):
-        is_peak &= (sizes >= np.roll(sizes, 1, axis)) & (sizes >= np.roll(sizes, -1, axis))
-    # Peaks of one height are images under a symmetry, and one of them will do.
-    distinct = np.unique((sizes[is_peak] / (sizes.max() or 1)).round(9), return_index=True)[1]
-    u, v = (np.argwhere(is_peak)[distinct[-_PEAKS:]] / shape).T
-    m1, m2 = indices(reach)
-    weighted, rows = spectrum * np.where(m1, 2, 1), np.arange(len(u))
-    for zoom in range(7):
-        offsets = np.linspace(-1, 1, 7) / 2.5**zoom
-        near_u, near_v = u[:, None] + offsets / shape[0], v[:, None] + offsets / shape[1]
-        patch = waves(near_u, m1[:, 0]) @ weighted @ waves(near_v, m2[0]).transpose(0, 2, 1)
-        i, j = np.divmod(abs(patch.real).reshape(len(u), -1).argmax(axis=1), len(offsets))
-        u, v = near_u[rows, i], near_v[rows, j]
-    return float(abs(patch.real).max())
+    return Residual(order, value(rms), value(largest_modulus(trimmed(spectrum, 1e-10))))

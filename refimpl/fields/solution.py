@@ -12,16 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from refimpl.display import caption_of, html_table
-from refimpl.errors import InputError
 from refimpl.fields import pictures, stored
-from refimpl.fields.approximant import Approximant
-from refimpl.fields.certificate import Certificate
 from refimpl.fields.cores import Core, find_cores
+from refimpl.fields.exports import Exportable, is_export
 from refimpl.fields.labelling import labelled
-from refimpl.fields.observables import INTEGRALS, MODE_FIELDS, fourier_mode, integrals, working_bits
+from refimpl.fields.observables import INTEGRALS, MODE_FIELDS, fourier_mode, working_bits
 from refimpl.fields.outline import cell_of
-from refimpl.fields.readout import ALL_FIELDS as ALL_FIELDS
-from refimpl.fields.readout import MINUS_INFINITY, Point, Readout, read_field, read_grid, unresolved
+from refimpl.fields.readout import Point, Readout, read_field, read_grid
 from refimpl.fields.sampling import Sampler
 from refimpl.fields.tabulation import Selection, sampled, sampling_error
 from refimpl.files import PathLike, require_writable
@@ -29,11 +26,8 @@ from refimpl.limits import whole_number
 from refimpl.precision import working_precision
 from refimpl.problem import Bound, Problem, Real, RealLike, Value
 from refimpl.problem.coordinates import Periods, as_doubles, cartesian, fractional, one_pair
-from refimpl.problem.frames import Records, data_frame
-from refimpl.storage.delimited import is_csv, save_rows
+from refimpl.problem.frames import FrozenRecords, Records, data_frame
 from refimpl.storage.envelope import write_document
-from refimpl.storage.labelled import is_netcdf, save_dataset
-from refimpl.storage.npz import is_npz, save_arrays
 
 if TYPE_CHECKING:
     from refimpl.fields.links import LinkField
@@ -42,7 +36,7 @@ DEFAULT_GRID = 32
 
 
 @dataclass(frozen=True, repr=False)
-class Solution:
+class Solution(Exportable[Selection]):
     """The solution of `problem` at `epsilon`. Every `Value` is within 10^-digits of the truth.
 
     The fields are h, B, phi2, absphi, log_phi2, phi, A1, A2, energy_density, J1 and J2:
@@ -89,6 +83,9 @@ class Solution:
     _readout: Readout
     points: tuple[Point, ...]
 
+    _STORED_AS = "solution", stored.VERSION
+    _EXPORTED_AS = "fields", stored.VERSION
+
     @property
     def bound(self) -> Bound:
         """Always "proved": both methods end in the same certificate."""
@@ -115,9 +112,9 @@ class Solution:
         return self.problem.periods(self.epsilon)
 
     @cached_property
-    def cores(self) -> tuple[Core, ...]:
-        """Each distinct zero, with Samols' coefficients a and b of ln|φ|² there."""
-        return find_cores(self._readout)
+    def cores(self) -> FrozenRecords[Core]:
+        """Each distinct zero, with Samols' a and b of ln|φ|² there: a tuple with `to_pandas`."""
+        return FrozenRecords(find_cores(self._readout))
 
     @cached_property
     def _sampler(self) -> Sampler:
@@ -226,12 +223,7 @@ class Solution:
         AccuracyError
             For log_phi2 at a zero.
         """
-        selection, values = Selection.of(points, None, [field], physical), []
-        for pair, (value,) in selection.values(self._readout, progress):
-            if value is MINUS_INFINITY:
-                raise unresolved(pair, selection.fields)
-            values.append(value)
-        return values
+        return self._column(Selection.of(points, None, [field], physical), progress)
 
     def mode(self, field: str, n1: int, n2: int) -> Value:
         """Return the coefficient of exp(2πi(n1 u + n2 v)) in a field.
@@ -363,12 +355,7 @@ class Solution:
         InputError
             If xarray is not installed.
         """
-        return self._labelled(Selection.of(None, read_grid(grid), fields))
-
-    def _labelled(self, selection: Selection) -> Any:
-        selection.require_room(None)
-        arrays = selection.arrays(self.problem, self._sampler, self.N2)
-        return labelled(selection, arrays, header(self))
+        return self._dataset(Selection.of(None, read_grid(grid), fields))
 
     def to_pandas(
         self,
@@ -447,24 +434,26 @@ class Solution:
             If the file cannot be written.
         """
         require_writable(path)
-        if is_csv(path) or is_npz(path) or is_netcdf(path):
-            selection = self._export(points, grid, fields, physical)
+        if is_export(path):
+            self._write(path, self._export(points, grid, fields, physical), progress)
+        elif points is None and grid is None:
+            write_document(path, *self._STORED_AS, document_of(self))
         else:
-            selection = Selection.of(points, grid, None, physical)
-        selection.require_storable(path, self.digits)
-        if is_csv(path):
-            save_rows(path, selection.rows(self._readout, progress))
-        elif is_npz(path):
-            arrays = selection.arrays(self.problem, self._sampler, self.N2)
-            save_arrays(path, "fields", stored.VERSION, arrays)
-        elif is_netcdf(path):
-            save_dataset(path, self._labelled(selection))
-        else:
-            chosen = points is not None or grid is not None
-            kept = (
-                replace(self, points=tuple(self._points(selection, progress))) if chosen else self
-            )
-            write_document(path, "solution", stored.VERSION, document_of(kept))
+            self._write(path, Selection.of(points, grid, None, physical), progress)
+
+    @property
+    def _evaluations(self) -> Readout:
+        return self._readout
+
+    def _arrays(self, selection: Selection) -> dict[str, NDArray[Any]]:
+        return selection.arrays(self.problem, self._sampler, self.N2)
+
+    def _dataset(self, selection: Selection) -> Any:
+        selection.require_room(None)
+        return labelled(selection, self._arrays(selection), header(self))
+
+    def _document(self, selection: Selection, progress: bool) -> dict[str, Any]:
+        return document_of(replace(self, points=tuple(self._points(selection, progress))))
 
     def plot(
         self,
@@ -525,9 +514,7 @@ class Solution:
         -------
         matplotlib.axes.Axes
         """
-        if (start is None) != (end is None):
-            raise InputError("a cut has two ends: give both, or neither")
-        ends = Selection.of(None if start is None else [start, end], None, field, physical)
+        ends = Selection.of(pictures.ends_of(start, end), None, field, physical)
         cell = cell_of(self.problem, self.epsilon)
         return pictures.line_cut(cell, self.sample, ends.in_fractions(self._readout), ax, style)
 
@@ -548,21 +535,6 @@ class Solution:
             "Abrikosov ratio": self.abrikosov,
         }
         return html_table(caption_of(self), rows.items())
-
-
-def assemble(
-    problem: Problem,
-    digits: int,
-    method: str,
-    candidate: Approximant,
-    proof: Certificate,
-    details: Mapping[str, Any],
-) -> Solution:
-    """Measure a certified candidate, and wrap it."""
-    with working_precision(working_bits(candidate, digits)):
-        balls = integrals(candidate, proof)
-        values = {name: Value.from_ball(ball, digits) for name, ball in balls.items()}
-    return restore(problem, method, Readout(candidate, proof, digits), values, details, ())
 
 
 def restore(

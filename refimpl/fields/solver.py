@@ -5,18 +5,21 @@ A problem passes through four stages: plan, iterate, certify and read out.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from refimpl.errors import AccuracyError, InputError
 from refimpl.fields.approximant import Approximant
 from refimpl.fields.certificate import Certificate, certify
 from refimpl.fields.newton import newton
-from refimpl.fields.observables import proved_digits
+from refimpl.fields.observables import integrals, proved_digits, working_bits
 from refimpl.fields.plan import NewtonPlan, portion
-from refimpl.fields.solution import Solution, assemble
+from refimpl.fields.readout import Readout
+from refimpl.fields.solution import Solution, restore
 from refimpl.fields.torus import Torus
 from refimpl.limits import MAX_DIGITS, MAX_ORDER, whole_number
-from refimpl.problem import Problem, RealLike, require_problem
+from refimpl.precision import working_precision
+from refimpl.problem import Problem, RealLike, Value, require_problem
 from refimpl.problem.value import error_text
 from refimpl.progress import meter
 
@@ -100,7 +103,7 @@ def solve(
         "residual": error_text(proof.residual),
         "distance": error_text(proof.distance),
     }
-    return assemble(problem, digits, method, candidate, proof, details)
+    return _read_out(problem, digits, method, candidate, proof, details)
 
 
 def _by_newton(torus: Torus, digits: int, progress: bool) -> tuple[Approximant, Certificate]:
@@ -116,3 +119,18 @@ def _by_newton(torus: Torus, digits: int, progress: bool) -> tuple[Approximant, 
     raise AccuracyError(
         f"Newton's method stalled at an error of {proof.distance:e}: ask for fewer digits"
     )
+
+
+def _read_out(
+    problem: Problem,
+    digits: int,
+    method: str,
+    candidate: Approximant,
+    proof: Certificate,
+    details: Mapping[str, Any],
+) -> Solution:
+    """Measure a certified candidate, and wrap it."""
+    with working_precision(working_bits(candidate, digits)):
+        balls = integrals(candidate, proof)
+        values = {name: Value.from_ball(ball, digits) for name, ball in balls.items()}
+    return restore(problem, method, Readout(candidate, proof, digits), values, details, ())

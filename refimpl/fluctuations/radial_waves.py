@@ -20,7 +20,7 @@ from flint import arb, arb_poly
 
 from refimpl.errors import AccuracyError
 from refimpl.plane_vortex.proof import RadialProof, norm
-from refimpl.plane_vortex.taylor import OnlineProduct
+from refimpl.plane_vortex.taylor import OnlineProduct, Stretch
 from refimpl.precision import current_bits, working_precision
 
 #: ψ and its moment r ψ'.
@@ -31,23 +31,10 @@ _SETTLED_TERMS = 4
 
 
 @dataclass(frozen=True)
-class Arc:
-    """The polynomial `values` in x, on r = start + step · x for 0 ≤ x ≤ 1."""
+class Arc(Stretch):
+    """The polynomial `values` in x, on a stretch."""
 
-    start: arb
-    step: arb
     values: arb_poly
-
-    @property
-    def ends(self) -> tuple[arb, arb]:
-        """The inner and the outer radius."""
-        end = self.start + self.step
-        return (self.start, end) if self.step > 0 else (end, self.start)
-
-    @property
-    def radius(self) -> arb_poly:
-        """r as a polynomial in x."""
-        return arb_poly([self.start, self.step])
 
     @property
     def measure(self) -> arb:
@@ -56,7 +43,7 @@ class Arc:
 
     def moment(self) -> Arc:
         """Return r d/dr of the values."""
-        return replace(self, values=self.radius * self.values.derivative() * (1 / self.step))
+        return replace(self, values=self.moment_of(self.values))
 
     def last_state(self) -> CauchyData:
         """Return the value and the moment at x = 1."""

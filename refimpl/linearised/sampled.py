@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from refimpl.errors import AccuracyError, LimitError
+from refimpl.fields.cost import STRIP
 from refimpl.fields.torus import Torus
 from refimpl.limits import require_memory
 from refimpl.precision import working_precision
@@ -24,8 +25,6 @@ Array = NDArray[Any]
 
 LEAST_EPSILON = 1e-15
 
-# |φ|² continues analytically about this far off the real plane, so its modes fall as exp(−2.3 |k|).
-_STRIP = 2.3
 _MAX_GRADIENT_STEPS = 2000
 _ARRAYS_PER_ZERO = 40
 _POINTS_AT_ONCE = 4096
@@ -51,7 +50,7 @@ class SampledTorus:
         self.flux, self.epsilon, self._basis = problem.flux, float(epsilon), np.array(exact.basis)
         #: What iterations aim at: the error of an integral, or that of rounding.
         self.tolerance = max(math.pow(10, -2 * digits), 1e-14)
-        wave_number = (digits + 1) * math.log(10) / _STRIP
+        wave_number = (digits + 1) * math.log(10) / STRIP
         sides = [wave_number * abs(period) / math.pi + 5 for period in self.shortest]
         require_memory(
             16 * _ARRAYS_PER_ZERO * (self.flux + 1) * sides[0] * sides[1],

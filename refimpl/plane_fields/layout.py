@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.errors import InputError, LimitError
+from refimpl.errors import LimitError
 from refimpl.fields import pointwise
 from refimpl.fields.labelling import variables_of
 from refimpl.fields.readout import ALL_FIELDS as TORUS_FIELDS
-from refimpl.fields.readout import read_field, read_grid, read_points
+from refimpl.fields.readout import read_field
 from refimpl.fields.tabulation import Selection
 from refimpl.limits import MAX_COORDINATE
 from refimpl.plane_fields.box import Box
@@ -40,14 +40,11 @@ class PlaneSelection(Selection):
         cls, points: Iterable[Any] | None, grid: Any, box: Box | None, fields: Sequence[str] | None
     ) -> PlaneSelection:
         """Check a user's choice. Without `fields`, it has those of a point."""
-        if points is not None and grid is not None:
-            raise InputError("give either points or a grid, and not both")
-        names = Selection.of(None, None, FIELDS if fields is None else fields).fields
-        pairs = () if points is None else tuple(read_points(points, physical=True))
-        if any(abs(float(part)) > MAX_COORDINATE for pair in pairs for part in pair):
+        given = Selection.of(points, grid, FIELDS if fields is None else fields, physical=True)
+        if any(abs(float(part)) > MAX_COORDINATE for pair in given.points for part in pair):
             raise LimitError(f"points are limited to ±{MAX_COORDINATE}: move them nearer")
-        names = tuple(read_field(name, ALL_FIELDS) for name in names)
-        return cls(names, pairs, None if grid is None else read_grid(grid), True, box)
+        names = tuple(read_field(name, ALL_FIELDS) for name in given.fields)
+        return cls(names, given.points, given.grid, True, box)
 
     def _axes(self) -> list[list[Real]]:
         return [] if self.grid is None or self.box is None else self.box.axes(self.grid)

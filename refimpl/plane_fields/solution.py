@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from refimpl.display import caption_of, html_table
-from refimpl.errors import InputError
 from refimpl.fields import pictures
 from refimpl.fields import solution as on_torus
-from refimpl.fields.readout import MINUS_INFINITY, read_field, read_grid, unresolved
+from refimpl.fields.exports import Exportable, is_export
+from refimpl.fields.readout import read_field, read_grid
 from refimpl.fields.tabulation import Selection
 from refimpl.files import PathLike, require_writable
 from refimpl.plane_fields.box import Box, described
@@ -25,12 +25,8 @@ from refimpl.plane_vortex import vortex as radial
 from refimpl.precision import to_fraction, working_precision
 from refimpl.problem import Bound, Pair, Problem, Real, RealLike, Value
 from refimpl.problem.coordinates import as_doubles
-from refimpl.problem.frames import Records, data_frame
+from refimpl.problem.frames import FrozenRecords, Records, data_frame
 from refimpl.problem.value import error_text, round_up
-from refimpl.storage.delimited import is_csv, save_rows
-from refimpl.storage.envelope import write_document
-from refimpl.storage.labelled import is_netcdf, save_dataset
-from refimpl.storage.npz import is_npz, save_arrays
 
 DEFAULT_GRID = 64
 
@@ -98,7 +94,7 @@ class PlaneCore:
 
 
 @dataclass(frozen=True, repr=False)
-class PlaneSolution:
+class PlaneSolution(Exportable[PlaneSelection]):
     """Vortices in the plane. Every `Value` is proved to lie within 10^-digits of the truth.
 
     The fields are those of a `Solution`, but for h. Points are physical, and may lie anywhere.
@@ -122,6 +118,8 @@ class PlaneSolution:
     points: tuple[PlanePoint, ...] = ()
 
     bound: ClassVar[Bound] = "proved"
+    _STORED_AS = "plane-solution", VERSION
+    _EXPORTED_AS = "plane-fields", VERSION
 
     @property
     def offsets(self) -> tuple[Pair, ...]:
@@ -152,8 +150,8 @@ class PlaneSolution:
         return {"sides": list(self._route.cell.sides), "images": error_text(images)}
 
     @cached_property
-    def cores(self) -> tuple[PlaneCore, ...]:
-        """Each distinct zero, with Samols' coefficients a and b of ln|φ|² there."""
+    def cores(self) -> FrozenRecords[PlaneCore]:
+        """Each distinct zero, with Samols' a and b of ln|φ|² there: a tuple with `to_pandas`."""
         route, cores = self._route, []
         with working_precision(route.bits):
             counts = distinct(self.offsets).items()
@@ -161,7 +159,7 @@ class PlaneSolution:
                 place = self.offsets[first]
                 values = (route.rounded(ball, place, "the core") for ball in (a, b, (a / 2).exp()))
                 cores.append(PlaneCore(*place, count, *values))
-        return tuple(cores)
+        return FrozenRecords(cores)
 
     def at(self, x: RealLike, y: RealLike) -> PlanePoint:
         """Return every field at one exact point.
@@ -214,12 +212,7 @@ class PlaneSolution:
         AccuracyError
             For log_phi2 at a zero.
         """
-        selection = PlaneSelection.chosen(points, None, None, [field])
-        rows = list(selection.values(self._route, progress))
-        for pair, (value,) in rows:
-            if value is MINUS_INFINITY:
-                raise unresolved(pair, selection.fields)
-        return [value for _, (value,) in rows]
+        return self._column(PlaneSelection.chosen(points, None, None, [field]), progress)
 
     def sample(self, field: str, x: ArrayLike, y: ArrayLike) -> NDArray[Any]:
         """Return a field in double precision, at many points.
@@ -299,7 +292,7 @@ class PlaneSolution:
         xarray.Dataset
             Its dimensions are x and y, and φ is split into phi_re and phi_im.
         """
-        return self._export(None, read_grid(grid), box, fields).dataset(self._route, header(self))
+        return self._dataset(self._export(None, read_grid(grid), box, fields))
 
     def to_pandas(
         self,
@@ -361,22 +354,25 @@ class PlaneSolution:
             If the file cannot be written.
         """
         require_writable(path)
-        if is_csv(path) or is_npz(path) or is_netcdf(path):
+        if is_export(path):
             selection = self._export(points, grid, box, fields)
         else:
             selection = PlaneSelection.chosen(points, grid, self._box(box), None)
-        selection.require_storable(path, self.digits)
-        if is_csv(path):
-            save_rows(path, selection.rows(self._route, progress))
-        elif is_npz(path):
-            save_arrays(path, "plane-fields", VERSION, selection.doubles(self._route))
-        elif is_netcdf(path):
-            save_dataset(path, selection.dataset(self._route, header(self)))
-        else:
-            points = tuple(self._points(selection, progress)) if len(selection) else self.points
-            write_document(
-                path, "plane-solution", VERSION, document_of(replace(self, points=points))
-            )
+        self._write(path, selection, progress)
+
+    @property
+    def _evaluations(self) -> Route:
+        return self._route
+
+    def _arrays(self, selection: PlaneSelection) -> dict[str, NDArray[Any]]:
+        return selection.doubles(self._route)
+
+    def _dataset(self, selection: PlaneSelection) -> Any:
+        return selection.dataset(self._route, header(self))
+
+    def _document(self, selection: PlaneSelection, progress: bool) -> dict[str, Any]:
+        points = tuple(self._points(selection, progress)) if len(selection) else self.points
+        return document_of(replace(self, points=points))
 
     def plot(
         self,
@@ -434,11 +430,9 @@ class PlaneSolution:
         -------
         matplotlib.axes.Axes
         """
-        if (start is None) != (end is None):
-            raise InputError("a cut has two ends: give both, or neither")
         window = Box.around(self.offsets)
         (left, bottom), (width, height) = window.corner, window.sides
-        ends = PlaneSelection.chosen(None if start is None else [start, end], None, None, field)
+        ends = PlaneSelection.chosen(pictures.ends_of(start, end), None, None, field)
         places = tuple(((x - left) / width, (y - bottom) / height) for x, y in ends.points)
         line = Selection(ends.fields, places)
         return pictures.line_cut(

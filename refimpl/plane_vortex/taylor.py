@@ -18,18 +18,11 @@ _DIRECT_TERMS = 16
 
 
 @dataclass(frozen=True)
-class Piece:
-    """An approximation ũ = power · ln x + exponent(x) on r = start + step · x, for 0 ≤ x ≤ 1.
-
-    `power` is 2q on the piece that starts at the origin, and 0 on the others. `step` may be
-    negative. `growth` approximates exp(exponent) − 1. Every number is exact.
-    """
+class Stretch:
+    """The radii r = start + step · x, for 0 ≤ x ≤ 1. `step` may be negative."""
 
     start: arb
     step: arb
-    power: int
-    exponent: arb_poly
-    growth: arb_poly
 
     @property
     def ends(self) -> tuple[arb, arb]:
@@ -42,18 +35,35 @@ class Piece:
         """r as a polynomial in x."""
         return arb_poly([self.start, self.step])
 
+    def coordinate(self, r: arb) -> arb:
+        """Return the x of a radius."""
+        return (r - self.start) / self.step
+
+    def moment_of(self, polynomial: arb_poly) -> arb_poly:
+        """Return r d/dr of a polynomial in x."""
+        return self.radius * polynomial.derivative() * (1 / self.step)
+
+
+@dataclass(frozen=True)
+class Piece(Stretch):
+    """An approximation ũ = power · ln x + exponent(x) on a stretch.
+
+    `power` is 2q on the piece that starts at the origin, and 0 on the others. `growth` approximates
+    exp(exponent) − 1. Every number is exact.
+    """
+
+    power: int
+    exponent: arb_poly
+    growth: arb_poly
+
     @property
     def source(self) -> arb_poly:
         """A polynomial near exp(ũ) − 1 = −2B."""
         return (self.growth + 1).left_shift(self.power) - 1 if self.power else self.growth
 
-    def coordinate(self, r: arb) -> arb:
-        """Return the x of a radius."""
-        return (r - self.start) / self.step
-
     def moment(self) -> arb_poly:
         """Return r ũ' as a polynomial in x."""
-        return self.radius * self.exponent.derivative() * (1 / self.step) + self.power
+        return self.moment_of(self.exponent) + self.power
 
     def state(self, r: arb) -> tuple[arb, arb]:
         """Return ũ and r ũ' at a positive radius."""

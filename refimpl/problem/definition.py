@@ -15,15 +15,15 @@ from flint import acb, arb
 from refimpl.errors import InputError, LimitError
 from refimpl.limits import MAX_ASPECT, MAX_COORDINATE, MAX_FLUX, MIN_ANGLE_DEGREES, whole_number
 from refimpl.precision import working_precision
-from refimpl.problem.coordinates import Pair as Pair
 from refimpl.problem.coordinates import (
+    Pair,
     as_complex,
+    as_pair,
     fractional,
     is_sequence,
     polar,
+    sine_and_cosine,
 )
-from refimpl.problem.coordinates import as_pair as as_pair
-from refimpl.problem.coordinates import sine_and_cosine as sine_and_cosine
 from refimpl.problem.real import Real, RealLike
 
 _HALF = Real(Fraction(1, 2))

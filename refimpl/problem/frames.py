@@ -30,10 +30,10 @@ def data_frame(rows: Iterable[Any], *, exact: bool = False, **attrs: Any) -> Any
     return frame
 
 
-class Records(list[Row]):
-    """A list of results, which also gives a frame."""
+class _Tabular:
+    __slots__ = ()
 
-    def to_pandas(self, *, exact: bool = False) -> Any:
+    def to_pandas(self: Any, *, exact: bool = False) -> Any:
         """Return a pandas frame with a row for each item.
 
         Parameters
@@ -46,6 +46,16 @@ class Records(list[Row]):
         pandas.DataFrame
         """
         return data_frame(self, exact=exact)
+
+
+class Records(_Tabular, list[Row]):
+    """A list of results, which also gives a frame."""
+
+
+class FrozenRecords(_Tabular, tuple[Row, ...]):
+    """A tuple of results, which also gives a frame."""
+
+    __slots__ = ()
 
 
 def _record(row: Any) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import chain, product
@@ -15,6 +15,7 @@ from refimpl.limits import MAX_ROWS, require_memory, whole_number
 from refimpl.problem.decimals import units_text
 from refimpl.problem.definition import Problem
 from refimpl.problem.frames import data_frame
+from refimpl.problem.partial_sum import PartialSum
 from refimpl.problem.real import Real, RealLike
 from refimpl.problem.value import Bound, Value, decimal_of, error_text, log_size
 from refimpl.storage.delimited import is_csv, save_rows
@@ -319,50 +320,6 @@ class Series:
         rows = [["k", "A_k", *(f"h^(k) at {mode}" for mode in columns)]]
         rows += [[str(k), str(self.A(k)), *(str(self.h(k, *n)) for n in columns)] for k in orders]
         return html_table(caption_of(self), rows)
-
-
-@dataclass(frozen=True, repr=False)
-class PartialSum:
-    """The orders 1 … `order` of a series, summed at `epsilon`.
-
-    This is not the solution at that ε. Each error covers the coefficients summed, and says nothing
-    of the orders left out, nor of whether the series converges.
-    """
-
-    series: Series
-    epsilon: Real
-    order: int
-
-    @property
-    def N2(self) -> Value:
-        """The partial sum Σ A_k ε^k."""
-        return self._sum(self.series.A)
-
-    def h(self, n1: int, n2: int) -> Value:
-        """Return the partial sum Σ h^(k)_n ε^k.
-
-        Parameters
-        ----------
-        n1, n2 : int
-            The mode.
-
-        Returns
-        -------
-        Value
-        """
-        return self._sum(lambda order: self.series.h(order, n1, n2))
-
-    def _sum(self, coefficient: Callable[[int], Value]) -> Value:
-        total = coefficient(self.order) * self.epsilon
-        for order in range(self.order - 1, 0, -1):
-            total = (total + coefficient(order)) * self.epsilon
-        return total
-
-    def __repr__(self) -> str:
-        return (
-            f"<Partial sum to order {self.order} at ε = {self.epsilon}: 𝒩² = {self.N2}, "
-            "with no bound on the orders left out>"
-        )
 
 
 def require_listable(order: int, modes: int) -> None:

@@ -9,7 +9,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Decimal
 from fractions import Fraction
-from functools import lru_cache
 from numbers import Integral
 from typing import Any, Literal
 
@@ -22,6 +21,7 @@ from refimpl.problem.discs import DOWN, ZERO, Disc, DiscArithmetic
 from refimpl.problem.formatting import formatted
 from refimpl.problem.operands import evaluate, is_operand
 from refimpl.problem.real import is_exact_real
+from refimpl.problem.whole_units import nearest_units, ratio_up, scientific, sum_is_not_negative
 
 Bound = Literal["proved", "estimated"]
 
@@ -39,18 +39,7 @@ def decimal_of(units: int, decimals: int) -> Decimal:
 
 def round_up(error: Fraction) -> Decimal:
     """Return the least decimal with two significant digits that is at least `error`."""
-    return _ratio_up(error.numerator, error.denominator)
-
-
-def _ratio_up(top: int, bottom: int, shift: int = 0) -> Decimal:
-    """Round top/bottom · 10^-shift up to two significant digits."""
-    if not top:
-        return ZERO
-    decimals = 2 - math.floor(math.log10(top) - math.log10(bottom))
-    units = -(-top * 10**decimals // bottom if decimals >= 0 else -top // (bottom * 10**-decimals))
-    while units >= 100:
-        units, decimals = -(-units // 10), decimals - 1
-    return Decimal(f"{units}e{-decimals - shift}")
+    return ratio_up(error.numerator, error.denominator)
 
 
 def decimals_within(error: Fraction) -> int:
@@ -191,12 +180,12 @@ class Value(Disc):
         if not ball.is_finite():
             raise AccuracyError("the error bound is not finite; ask for less, or a finer cutoff")
         if not isinstance(ball, acb):
-            units, error, scale = _nearest_units(ball, decimals)
-            return cls(decimal_of(units, decimals), None, _ratio_up(error, scale, decimals), bound)
-        (re, a, b), (im, c, d) = (_nearest_units(x, decimals) for x in (ball.real, ball.imag))
+            units, error, scale = nearest_units(ball, decimals)
+            return cls(decimal_of(units, decimals), None, ratio_up(error, scale, decimals), bound)
+        (re, a, b), (im, c, d) = (nearest_units(x, decimals) for x in (ball.real, ball.imag))
         scale = max(b, d)  # one divides the other
         squared = (a * (scale // b)) ** 2 + (c * (scale // d)) ** 2
-        radius = _ratio_up(math.isqrt(squared - 1) + 1 if squared else 0, scale, decimals)
+        radius = ratio_up(math.isqrt(squared - 1) + 1 if squared else 0, scale, decimals)
         return cls(decimal_of(re, decimals), decimal_of(im, decimals), radius, bound)
 
     def _bits(self) -> int:
@@ -251,9 +240,9 @@ class Value(Disc):
         terms = []
         ours = (self.re, self.im or 0, self.radius)
         for sign, first, second in zip((-1, -1, 1), ours, theirs, strict=True):
-            (a, i), (b, j) = _scientific(first, scale), _scientific(second, sign)
+            (a, i), (b, j) = scientific(first, scale), scientific(second, sign)
             terms += [(sign * a * a, 2 * i), (sign * 2 * a * b, i + j), (sign * b * b, 2 * j)]
-        return _sum_is_not_negative(terms)
+        return sum_is_not_negative(terms)
 
     def to_dict(self) -> dict[str, str]:
         """Return {value, error}, or {re, im, error}, as decimal strings."""
@@ -409,48 +398,6 @@ def _finite_decimal(number: Decimal | int | str) -> Decimal:
         if decimal.is_finite():
             return decimal
     raise InputError(f"{number!r:.60} is not a finite decimal, a whole number or a Fraction")
-
-
-def _scientific(number: Decimal | int, factor: int) -> tuple[int, int]:
-    """Return whole numbers (a, i) with factor · number = a · 10^i."""
-    sign, figures, exponent = Decimal(number).as_tuple()
-    return factor * int(Decimal((sign, figures, 0))), int(exponent)
-
-
-def _sum_is_not_negative(terms: list[tuple[int, int]]) -> bool:
-    """Decide Σ a · 10^i ≥ 0 exactly, adding from the top until the rest cannot change the sign."""
-    places = sum(abs(a) for a, _ in terms).bit_length() // 3 + 1  # 10^places > Σ |a|
-    total = last = 0
-    for a, i in sorted(terms, key=lambda term: -term[1]):
-        if total and last - i >= places:
-            break
-        total, last = (total * 10 ** (last - i) if total else 0) + a, i
-    return total >= 0
-
-
-def _nearest_units(ball: arb, decimals: int) -> tuple[int, int, int]:
-    """Return (n, a, b): the ball lies within a/b units of n, the nearest number of 10^-decimals.
-
-    A midpoint or a radius too small to be worth writing out counts as a millionth of a unit.
-    """
-    floor, up, down = _units_of(decimals)
-    (m, e), (r, f), tiny = map(int, ball.mid().man_exp()), map(int, ball.rad().man_exp()), 0
-    if m and m.bit_length() + e < floor:
-        m, e, tiny = 0, 0, 1
-    if r and r.bit_length() + f < floor:
-        r, f, tiny = 0, 0, tiny + 1
-    shift = 64 - min(e, f, 0)
-    scale, middle, radius = down << shift, m * up << (shift + e), r * up << (shift + f)
-    units, rest = divmod(middle, scale)
-    if 2 * rest + units % 2 > scale:  # a tie goes to the even number
-        units, rest = units + 1, scale - rest
-    return units, rest + radius + (tiny and tiny * (scale // 10**6 + 1)), scale
-
-
-@lru_cache(maxsize=16)
-def _units_of(decimals: int) -> tuple[int, int, int]:
-    """Return the binary exponent below which a number is tiny, and 10^decimals as a ratio."""
-    return -bits_for(decimals + 7) - 4096, 10 ** max(decimals, 0), 10 ** max(-decimals, 0)
 
 
 def log_size(value: Value) -> float:

@@ -1,5 +1,6 @@
 """The laws that the printed fields must obey, checked from their values alone."""
 
+import pickle
 from decimal import Decimal
 from fractions import Fraction
 
@@ -166,3 +167,10 @@ def test_a_point_displays_every_field():
     point = solve(Problem(), "0.1", 6).at("1/3", 0)
     page = point._repr_html_()
     assert all(f"<td>{value}</td>" in page for value in (point.phi, point.A1, point.J2))
+
+
+def test_the_cores_are_a_tuple_that_gives_a_frame():
+    cores = solve(Problem(zeros=[(0.25, 0.5), (0.75, 0.5), (0.75, 0.5)]), "0.1", 6).cores
+    assert isinstance(cores, tuple) and cores == pickle.loads(pickle.dumps(cores))  # noqa: S301
+    frame = cores.to_pandas()
+    assert list(frame.u) == [0.25, 0.75] and list(frame.multiplicity) == [1, 2]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from refimpl import InputError, LimitError, Problem, solve
-from refimpl.fields.solution import ALL_FIELDS
+from refimpl.fields.readout import ALL_FIELDS
 
 
 @pytest.fixture(scope="module")
