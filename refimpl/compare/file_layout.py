@@ -18,6 +18,8 @@ Keywords = dict[str, Any]
 Pick = int | slice | tuple[int, int]
 
 MATRIX = "matrix"
+#: The dimension along which matrices are stacked, and the count of a point's occurrences.
+BLOCK, REPEAT = "block", "repeat"
 BORDERS = ("column,row", "row,column", "row,row")
 
 _INDEX = r"\s*([+-]?[0-9]{1,18})\s*"

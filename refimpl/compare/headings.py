@@ -11,8 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from refimpl.compare import choice, doubts, roles
-from refimpl.compare.bundle import REPEAT
-from refimpl.compare.file_layout import MATRIX, FileLayout, LayoutError
+from refimpl.compare.file_layout import MATRIX, REPEAT, FileLayout, LayoutError
 from refimpl.compare.roles import VALUES, Quantity
 from refimpl.errors import InputError
 from refimpl.readers import Contents, Labelled, naming

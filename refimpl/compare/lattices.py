@@ -37,6 +37,7 @@ PARTS = {
 _LARGEST = 1e50
 _OFF_SITE = 1e-4
 _LEAST_SIDE = 2
+_IMPROVEMENT = 4
 
 
 class Part(NamedTuple):
@@ -48,7 +49,7 @@ class Part(NamedTuple):
     slack: float
 
 
-class Configuration(NamedTuple):
+class OnSites(NamedTuple):
     """φ and the links as matrices, whose site [0, 0] is at `origin`. `sites` places the data."""
 
     phi: Complexes
@@ -62,9 +63,7 @@ class Configuration(NamedTuple):
         return round(float(cell_fluxes(*self.links).sum()) / (2 * math.pi))
 
 
-def configuration(
-    reference: Reference, samples: Samples, conventions: Conventions
-) -> Configuration:
+def _on_sites(reference: Reference, samples: Samples, conventions: Conventions) -> OnSites:
     """Put the data on the lattice, in our signs and with the vacuum value 1."""
     u, v = placement.points(samples, conventions, reference.periods)
     sides, origin = placement.resolution(u, v, samples.size), (float(u.min()), float(v.min()))
@@ -91,12 +90,15 @@ def configuration(
     first, second = (placed(part, 0.5)[0] for part in samples.links)  # they may be placed midway
     links = (first.conj(), second.conj()) if conventions.conjugate_links else (first, second)
     phi *= min(abs(float(conventions.scale / conventions.vacuum)), _LARGEST)
-    return Configuration(phi, links, origin, sites)
+    return OnSites(phi, links, origin, sites)
 
 
 def compared(reference: Reference, samples: Samples, conventions: Conventions) -> list[Part]:
     """Return every invariant, in the units of the data and in the order of their points."""
-    found = configuration(reference, samples, conventions)
+    return _parts(reference, _on_sites(reference, samples, conventions), conventions)
+
+
+def _parts(reference: Reference, found: OnSites, conventions: Conventions) -> list[Part]:
     truth = reference.lattice((found.phi.shape[0], found.phi.shape[1]), found.origin)
     steps = truth.periods / np.array(found.phi.shape)[:, None]
     pairs = zip(
@@ -137,15 +139,12 @@ def _invariants(
 
 def hints(reference: Reference, samples: Samples, conventions: Conventions) -> Iterator[str]:
     """Say where the fault lies, if that is in the links."""
-    found, errors = configuration(reference, samples, conventions), dict.fromkeys(PARTS, 0.0)
-    noise = 0.0
-    for part in compared(reference, samples, conventions):
-        error = float(abs(part.values - part.expected).max())
-        noise = max(noise, part.slack)
-        errors[part.name] = max(errors[part.name], error)
-    errors = {name: max(error, noise) for name, error in errors.items()}
+    found = _on_sites(reference, samples, conventions)
+    errors = _errors(reference, found, conventions)
     if errors["modulus"] > 1e-3:
         yield "The links do not have modulus 1: give U = exp(−iθ), and not the angle θ."
+    elif backwards := _stored_backwards(reference, found, conventions, max(errors.values())):
+        yield backwards
     elif abs(found.flux) != reference.problem.flux:
         yield (
             f"The links carry {found.flux} quanta of flux, and not {reference.problem.flux}. "
@@ -161,3 +160,31 @@ def hints(reference: Reference, samples: Samples, conventions: Conventions) -> I
             f"|φ|² and B are within {short(max(errors['phi2'], errors['B']))}, but the current is "
             "not: φ and the links are in different gauges, or the constant part of A is wrong."
         )
+
+
+def _errors(reference: Reference, found: OnSites, conventions: Conventions) -> dict[str, float]:
+    """Return the largest error of each invariant, or the rounding if that is more."""
+    parts = _parts(reference, found, conventions)
+    errors = dict.fromkeys(PARTS, max(part.slack for part in parts))
+    for part in parts:
+        errors[part.name] = max(errors[part.name], float(abs(part.values - part.expected).max()))
+    return errors
+
+
+def _stored_backwards(
+    reference: Reference, found: OnSites, conventions: Conventions, error: float
+) -> str | None:
+    """Return a hint if the links would fit when each is taken from the next site."""
+    first, second = (np.roll(link, -1, axis) for axis, link in enumerate(found.links))
+    for links, more in (
+        ((first, second), ""),
+        ((first.conj(), second.conj()), ", and conjugate it"),
+    ):
+        left = max(_errors(reference, found._replace(links=links), conventions).values())
+        if _IMPROVEMENT * left <= error:
+            return (
+                "The links seem to join each site to the previous one, and not to the next: move "
+                f"each back by one site along its own direction{more}. "
+                f"They would then match to {short(left)}."
+            )
+    return None

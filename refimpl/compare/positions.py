@@ -15,22 +15,17 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from refimpl.compare import bundle as bundling
-from refimpl.compare import choice, doubts, headings, roles
-from refimpl.compare.bundle import REPEAT, Bundle
+from refimpl.compare import choice, doubts, headings, roles, scales, slicing
+from refimpl.compare.bundle import Bundle, gather
 from refimpl.compare.choice import Axes
 from refimpl.compare.conventions import Conventions
-from refimpl.compare.file_layout import MATRIX, FileLayout, Keywords, LayoutError
+from refimpl.compare.file_layout import MATRIX, REPEAT, FileLayout, Keywords, LayoutError
 from refimpl.compare.roles import Quantity
 from refimpl.compare.samples import Samples, require_kind, with_coordinates, with_imaginary
 from refimpl.errors import InputError
-from refimpl.readers import Account, Contents, Labelled, Numbers
-from refimpl.readers.contents import plain_name
+from refimpl.readers import Account, Contents, Labelled
 
-_FEWEST_INDICES = 3
-_EVEN = 1e-2
 _UNDECLARED = (
     "The file does not say which index is which: the first was taken for {}. "
     "--dimensions {} swaps them."
@@ -46,7 +41,7 @@ def find_samples(
     if not layout.columns and not layout.shape and not layout.border:
         contents = headings.with_evident_columns(contents, quantity, layout)
     parts = choice.find_values(contents, quantity, layout, conventions.physical)
-    bundle = bundling.arranged(bundling.gather(contents, parts, layout), layout)
+    bundle = slicing.arranged(gather(contents, parts, layout), layout)
     samples = _Placing(contents, quantity, layout, conventions).samples(bundle)
     used = dict.fromkeys([*(part.path for part in parts), *samples.account.used])
     account = replace(
@@ -92,7 +87,7 @@ class _Placing:
         if any(axis in bundle.loose for axis in pairs[0]) and len(set(values.shape)) == 1:
             along = [axis.dimensions for axis in axes] == [(name,) for name in values.dimensions]
             samples = _doubting(samples, {"dimensions": "y,x" if along else "x,y"})
-            if not values.has_named_dimensions and not _is(axes, roles.FRACTIONS):
+            if not values.has_named_dimensions and not scales.are_named(axes, roles.FRACTIONS):
                 note = _UNDECLARED.format("xy"[not along], "y,x" if along else "x,y")
                 samples = replace(samples, notes=(*samples.notes, note))
         if not values.coordinates and len(values.shape) == 2:  # u and v may be fields
@@ -107,19 +102,25 @@ class _Placing:
         pairs = [p for p in named if sum(a.size > 1 or a.kind == "other" for a in p) >= least]
         attached = {scale.path for scale in values.coordinates}
         declared = [array for array in bundle.beside if array.path in attached]
-        scales = [
+        vectors = [
             next((scale for scale in declared if scale.dimensions == (name,)), None)
             for name in values.dimensions
         ]
-        if len(scales) == 2 and scales[0] and scales[1]:
+        if len(vectors) == 2 and vectors[0] and vectors[1]:
             is_reversed = roles.is_reversed(values, *values.dimensions)
-            pair = (scales[1], scales[0]) if is_reversed else (scales[0], scales[1])
+            pair = (vectors[1], vectors[0]) if is_reversed else (vectors[0], vectors[1])
             pairs += [pair] * (set(pair) not in map(set, pairs))
 
         def rank(pair: Axes) -> tuple[bool, bool, bool]:
-            is_named = _is(pair, roles.FRACTIONS) or _is(pair, roles.LENGTHS)
-            is_count = not is_named and pair[0] in declared and all(map(_counts, pair))
-            return is_count, self.physical and _is(pair, roles.FRACTIONS), pair[0] not in declared
+            is_named = scales.are_named(pair, roles.FRACTIONS) or scales.are_named(
+                pair, roles.LENGTHS
+            )
+            is_count = not is_named and pair[0] in declared and all(map(scales.holds_indices, pair))
+            return (
+                is_count,
+                self.physical and scales.are_named(pair, roles.FRACTIONS),
+                pair[0] not in declared,
+            )
 
         return sorted(pairs, key=rank) if len(pairs) > 1 else pairs
 
@@ -130,7 +131,7 @@ class _Placing:
         Otherwise the first runs along the first.
         """
         values = bundle.values
-        if not any(axis in bundle.loose for axis in pair) and not _is_tied(pair):
+        if not any(axis in bundle.loose for axis in pair) and not scales.are_tied(pair):
             return pair
         first, second = (axis.squeezed() for axis in pair)
         fitting = [
@@ -152,7 +153,7 @@ class _Placing:
         for axis in pair:
             if axis.attributes.get("is_tied"):
                 axis.load()  # raises
-        if not self.physical and not _is_binding(pair):
+        if not self.physical and not scales.are_binding(pair):
             return self._matrix(bundle)
         raise LayoutError(
             f"{bundle.values.title} has shape {bundle.values.shape}, but its coordinates "
@@ -196,35 +197,39 @@ class _Placing:
     def _placed(self, bundle: Bundle) -> Samples:
         """Use the first two arrays beside the values as indices, as coordinates, or not at all."""
         first, second = bundle.beside[:2]
-        is_index = any(_is((first, second), pair) for pair in roles.INDICES)
+        is_index = any(scales.are_named((first, second), pair) for pair in roles.INDICES)
         is_matrix = len(bundle.values.shape) == 2
-        is_optional = is_matrix and not self.physical and not _is_binding((first, second))
+        is_optional = is_matrix and not self.physical and not scales.are_binding((first, second))
         if self.layout.ghost and is_matrix:
-            bundle = self._without_ghosts(bundle)
-        if is_index or (not self.physical and all(map(_counts, bundle.beside[:2]))):
+            bundle = slicing.without_ghosts(bundle, self.layout.ghost)
+        if is_index or (not self.physical and all(map(scales.holds_indices, bundle.beside[:2]))):
             return self._indexed(bundle, is_trimmed=is_matrix)
         is_gridded = self.conventions.endpoint or self.conventions.cell_centres
-        if is_optional and (is_gridded or not all(map(_spans_a_period, bundle.beside[:2]))):
+        if is_optional and (is_gridded or not all(map(scales.spans_a_period, bundle.beside[:2]))):
             return self._with_unused_scales(bundle)
         if self.layout.ghost and not is_matrix:
-            bundle = self._without_outer_points(bundle)
+            bundle = slicing.without_outer_points(bundle, self.layout.ghost)
         samples = self._listed(bundle)
         if is_matrix and not self.layout.ghost:
             samples = _doubting(samples, *doubts.ghosts(bundle.values))
-        is_open = not _is_binding((first, second)) or all(map(_counts, bundle.beside[:2]))
+        is_open = not scales.are_binding((first, second)) or all(
+            map(scales.holds_indices, bundle.beside[:2])
+        )
         return replace(samples, physical=self.physical) if is_open else samples
 
     def _listed(self, bundle: Bundle) -> Samples:
         values, (first, second) = bundle.values, bundle.beside[:2]
         notes = list(_varying(bundle))
-        if not self.physical and not _is((first, second), roles.FRACTIONS):
+        if not self.physical and not scales.are_named((first, second), roles.FRACTIONS):
             notes.append(
                 f"{first.label} and {second.label} were read as fractions of the periods; "
                 "--physical reads them as lengths."
             )
         axes = _described(first, values), _described(second, values)
         samples = self._values(bundle, axes, (first.path, second.path))
-        samples = with_coordinates(samples, *(_spread(axis, values) for axis in (first, second)))
+        samples = with_coordinates(
+            samples, *(scales.spread(axis, values) for axis in (first, second))
+        )
         return replace(samples, notes=tuple(notes), doubts=lambda: self._subsets(bundle))
 
     def _subsets(self, bundle: Bundle) -> Iterator[Keywords]:
@@ -232,8 +237,8 @@ class _Placing:
         values = bundle.values
         if len(values.shape) > 2:
             yield from doubts.slices(values.dimensions[0], values.shape[0], self.quantity)
-        columns = list(_layers(bundle))
-        counts = None if columns else bundling.repeats(bundle)
+        columns = list(slicing.layers(bundle))
+        counts = None if columns else slicing.repeats(bundle)
         if counts is not None and (least := int(counts[1].min())) > 1:
             columns = [(REPEAT, least)]
         for name, count in columns:
@@ -243,11 +248,13 @@ class _Placing:
         """Whole numbers are no fractions of a period: they count the points of a grid."""
         values, pair = bundle.values, bundle.beside[:2]
         names = f"{pair[0].path} and {pair[1].path}"
-        spread = [np.broadcast_to(_spread(axis, values).doubles, values.shape) for axis in pair]
+        spread = [
+            np.broadcast_to(scales.spread(axis, values).doubles, values.shape) for axis in pair
+        ]
         (rows, i), (columns, j) = (np.unique(axis.ravel(), return_inverse=True) for axis in spread)
         order = (i * columns.size + j).argsort()
         is_full = rows.size * columns.size == values.size == np.unique(i * columns.size + j).size
-        if not (is_full and _is_even(rows) and _is_even(columns)):
+        if not (is_full and scales.is_even(rows) and scales.is_even(columns)):
             raise LayoutError(
                 f"{values.source} has indices in {names}, which do not fill a grid once: give "
                 "each point once, or take one time with --select, or give --physical for lengths",
@@ -258,9 +265,13 @@ class _Placing:
             p.rearranged(lambda a: a.ravel()[order].reshape(shape), "01") for p in bundle.parts
         ]
         grid = replace(bundle, parts=tuple(parts), beside=())
-        grid = self._without_ghosts(grid) if self.layout.ghost and not is_trimmed else grid
+        grid = (
+            slicing.without_ghosts(grid, self.layout.ghost)
+            if self.layout.ghost and not is_trimmed
+            else grid
+        )
         trimmed = 0 if is_trimmed else self.layout.ghost
-        start = [_first_index(line[trimmed:], self.layout.ghost) for line in (rows, columns)]
+        start = [scales.first_index(line[trimmed:], self.layout.ghost) for line in (rows, columns)]
         samples = self._values(
             grid, (f"index {dimensions[0]}", f"index {dimensions[1]}"), [a.path for a in pair]
         )
@@ -275,11 +286,11 @@ class _Placing:
 
     def _with_unused_scales(self, bundle: Bundle) -> Samples:
         """Scales in other units cannot place a matrix, but they still say how it is oriented."""
-        pair, values = tuple(map(_as_scale, bundle.beside[:2])), bundle.values
+        pair, values = tuple(map(scales.as_scale, bundle.beside[:2])), bundle.values
         names = f"{pair[0].label} and {pair[1].label}"
         for axis in (axis for axis in pair if len(axis.shape) == 1):
             line = axis.numbers().doubles
-            if not _is_even(np.sort(line)) or (np.diff(line) < 0).sum() not in (
+            if not scales.is_even(np.sort(line)) or (np.diff(line) < 0).sum() not in (
                 0,
                 1,
                 line.size - 1,
@@ -290,7 +301,7 @@ class _Placing:
                     [{"physical": True}],
                 )
             if line.size > 2 and (np.diff(line) < 0).all():
-                bundle = _flipped(bundle, axis.dimensions[0])
+                bundle = slicing.flipped(bundle, axis.dimensions[0])
         samples = self._matrix(replace(bundle, beside=()), is_trimmed=True)
         note = f"The scales {names} went unused; --physical reads them as lengths."
         crossed = zip(pair, values.dimensions[::-1], strict=True)
@@ -313,7 +324,7 @@ class _Placing:
                     "give a field on the whole torus, or rename them with --dimensions x,y"
                 )
         if self.layout.ghost and not is_trimmed:
-            bundle = self._without_ghosts(bundle)
+            bundle = slicing.without_ghosts(bundle, self.layout.ghost)
         down, across = (_PLAIN_WORDS.get(name, f"dimension {name}") for name in values.dimensions)
 
         def others() -> Iterator[Keywords]:
@@ -323,7 +334,7 @@ class _Placing:
             samples = self._values(bundle, (down, across), ())
         except InputError as error:  # a border or ghost cells need not be numbers
             raise LayoutError(str(error), others()) from None
-        _require_blas_are_meant(samples, values)
+        _refuse_decimal_commas(samples, values)
         transposed = roles.is_reversed(values, *values.dimensions)
         return replace(samples, transposed=transposed, doubts=others)
 
@@ -337,92 +348,9 @@ class _Placing:
             samples = with_imaginary(samples, part.numbers().arranged(np.atleast_1d))
         return samples
 
-    def _without_ghosts(self, bundle: Bundle) -> Bundle:
-        layers, values = self.layout.ghost, bundle.values
-        if min(values.shape) <= 2 * layers:
-            raise InputError(
-                f"{values.title} of shape {values.shape} is too small for --ghost {layers}"
-            )
-        inner, (down, across) = slice(layers, -layers), values.dimensions
-        return bundle.changed(lambda a: a.cut(down, inner).cut(across, inner), _dropped(layers))
-
-    def _without_outer_points(self, bundle: Bundle) -> Bundle:
-        layers, pair = self.layout.ghost, bundle.beside[:2]
-        if any(axis.shape != bundle.values.shape for axis in pair) or len(pair[0].shape) != 1:
-            raise InputError(f"{bundle.values.title} is no grid: leave out --ghost")
-        ranks = [np.unique(axis.numbers().doubles, return_inverse=True)[1] for axis in pair]
-        kept = np.all([(layers <= rank) & (rank <= rank.max() - layers) for rank in ranks], axis=0)
-        if not kept.any():
-            raise InputError(f"{bundle.values.title} is too small for --ghost {layers}")
-        return bundle.picked(pair[0].dimensions[0], kept, _dropped(layers))
-
-
-def _dropped(layers: int) -> str:
-    return f"{layers} ghost layer{'s' * (layers > 1)} dropped from each side"
-
 
 def _doubting(samples: Samples, *readings: Keywords) -> Samples:
     return replace(samples, doubts=lambda: itertools.chain(samples.doubts(), readings))
-
-
-def _is(pair: Axes, names: tuple[str, str]) -> bool:
-    return all(roles.is_named(axis.label, name) for axis, name in zip(pair, names, strict=True))
-
-
-def _is_tied(pair: Axes) -> bool:
-    return any(axis.attributes.get("is_tied") for axis in pair)
-
-
-def _is_binding(pair: Axes) -> bool:
-    """u and v are coordinates whatever they hold, and so are whole arrays called x and y.
-
-    Scales under other names, and the fields of a struct, may be in any units.
-    """
-    is_own = all(axis.path.split("/")[-1] == axis.label or axis.noun == "border" for axis in pair)
-    return _is(pair, roles.FRACTIONS) or (is_own and _is(pair, roles.LENGTHS))
-
-
-def _counts(axis: Labelled) -> bool:
-    doubles = axis.numbers().doubles
-    return bool((doubles == np.rint(doubles)).all()) and np.unique(doubles).size >= _FEWEST_INDICES
-
-
-def _spans_a_period(axis: Labelled) -> bool:
-    doubles = axis.numbers().doubles
-    return bool(0.5 <= float(doubles.max()) - float(doubles.min()) <= 1 + _EVEN)
-
-
-def _is_even(line: NDArray[np.float64]) -> bool:
-    steps = np.diff(line)
-    return not steps.size or bool(steps.max() - steps.min() < _EVEN * steps.min())
-
-
-def _first_index(line: NDArray[np.float64], ghosts: int) -> int:
-    """A grid counted from 1 starts where one counted from 0 does."""
-    first = round(line[0] / (line[1] - line[0])) if line.size > 1 else 0
-    return 0 if 0 <= first <= 1 + ghosts else first
-
-
-def _as_scale(axis: Labelled) -> Labelled:
-    """Return the vector that a mesh repeats, as after `meshgrid`, or else the mesh."""
-    for along, name in enumerate(axis.dimensions if len(axis.shape) == 2 else ()):
-        if not np.ptp(axis.numbers().doubles, axis=along).any():
-            return axis.cut(name, 0)
-    return axis
-
-
-def _flipped(bundle: Bundle, dimension: str) -> Bundle:
-    axis = bundle.values.dimensions.index(dimension)
-    parts = (part.rearranged(lambda a: np.flip(a, axis), part.dimensions) for part in bundle.parts)
-    step = f"dimension {dimension} reversed, as its scale falls"
-    return replace(bundle, parts=tuple(parts), steps=(*bundle.steps, step))
-
-
-def _spread(axis: Labelled, values: Labelled) -> Numbers:
-    """Return a coordinate in a shape that broadcasts to the values, matching dimensions by name."""
-    order = np.argsort([values.dimensions.index(name) for name in axis.dimensions])
-    shape = [axis.sizes.get(name, 1) for name in values.dimensions]
-    return axis.numbers().arranged(lambda array: array.transpose(order).reshape(shape))
 
 
 def _described(axis: Labelled, values: Labelled) -> str:
@@ -431,25 +359,15 @@ def _described(axis: Labelled, values: Labelled) -> str:
     return f"column {axis.path}" if axis.noun == "column" else axis.path
 
 
-def _layers(bundle: Bundle) -> Iterator[tuple[str, int]]:
-    """Yield each time or height that varies among the points, with the number of its values."""
-    for array in bundle.beside[2:]:
-        is_layer = len(array.shape) == 1 and roles.is_named(
-            array.label, *roles.TIMES, *roles.HEIGHTS
-        )
-        if is_layer and (count := np.unique(bundling.levels(array)).size) > 1:
-            yield plain_name(array.label), count
-
-
 def _varying(bundle: Bundle) -> Iterator[str]:
-    for name, count in _layers(bundle):
+    for name, count in slicing.layers(bundle):
         yield (
             f"{name} takes {count} values, and all were checked together; "
             f"--select {name}=-1 takes the last."
         )
 
 
-def _require_blas_are_meant(samples: Samples, matrix: Labelled) -> None:
+def _refuse_decimal_commas(samples: Samples, matrix: Labelled) -> None:
     """0,125,0,25 is two numbers with decimal commas, cut in four."""
     doubles = samples.values.doubles
     if matrix.kind != "text" or doubles.shape[1] % 2 or not np.all(doubles == doubles.round()):

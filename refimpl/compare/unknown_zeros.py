@@ -10,12 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from refimpl.compare import diagnosis, placement
+from refimpl.compare import alternatives, diagnosis, placement
 from refimpl.compare.conventions import Conventions
 from refimpl.compare.differences import Measurement, measure
 from refimpl.compare.file_layout import Keywords
 from refimpl.compare.finding import search
-from refimpl.compare.finding.readings import Readings
+from refimpl.compare.finding.observations import Observations
 from refimpl.compare.reference import Reference, periods_of
 from refimpl.compare.reports import Match
 from refimpl.compare.roles import OWN_BASE
@@ -48,25 +48,25 @@ class Search:
     conventions: Conventions
 
     @cached_property
-    def readings(self) -> Readings:
+    def observations(self) -> Observations:
         """The samples in the paper's units, as |φ|² if they determine it."""
         samples, name = self.samples, self.samples.quantity.name
         with np.errstate(over="ignore", invalid="ignore"):
             u, v = placement.points(
                 samples, self.conventions, periods_of(self.problem, self.epsilon)
             )
-            values = diagnosis.moduli(samples.values) * float(self.conventions.scale)
+            values = alternatives.moduli(samples.values) * float(self.conventions.scale)
         if not max(abs(u).max(), abs(v).max()) < MAX_COORDINATE:
             raise LimitError(f"{samples.name} has points past ±{MAX_COORDINATE}: move them nearer")
-        base = np.clip(diagnosis.as_base(name, values, self.conventions), -1e3, 1e3)
+        base = np.clip(alternatives.as_base(name, values, self.conventions), -1e3, 1e3)
         arrays = (array.ravel() for array in np.broadcast_arrays(u, v, base))
-        return Readings(name if name in OWN_BASE else "phi2", *arrays)
+        return Observations(name if name in OWN_BASE else "phi2", *arrays)
 
     @cached_property
     def _frames(self) -> search.Frames:
         if self.epsilon is None:
-            return search.in_plane(self.problem.flux, self.readings)
-        return search.on_torus(self.problem, self.epsilon, self.readings)
+            return search.in_plane(self.problem.flux, self.observations)
+        return search.on_torus(self.problem, self.epsilon, self.observations)
 
     @property
     def affordable_fits(self) -> int:
@@ -95,7 +95,7 @@ class Search:
             fit = search.rough_fit(self._frames)
         except BogomolnyError:
             return math.inf
-        return 1 if fit.hidden else fit.error / max(float(np.ptp(self.readings.values)), 1e-300)
+        return 1 if fit.hidden else fit.error / max(float(np.ptp(self.observations.values)), 1e-300)
 
     def is_rounding(self, measured: Measurement) -> bool:
         """Say whether an error at every point is small enough to come from rounding the zeros."""
@@ -163,7 +163,7 @@ class Search:
         except AccuracyError:
             return []
         reference = Reference(other.problem_at(fit.zeros), self.epsilon, tolerance, progress=False)
-        signs = diagnosis.signs(other.samples, other.conventions)
+        signs = alternatives.signs(other.samples, other.conventions)
         measured = min(
             (measure(reference, other.samples, conventions) for conventions in signs),
             key=lambda each: (each.winds_wrongly, each.ceiling),
@@ -184,11 +184,11 @@ class Search:
         for (samples, changes), _ in zip(layouts, range(_MOST_LAYOUTS), strict=False):
             layout = {name: value for name, value in changes.items() if name != "physical"}
             found = []
-            for placed in diagnosis.placements(samples, asked, is_plane):
+            for placed in alternatives.placements(samples, asked, is_plane):
                 is_turned = placed.transposed != asked.transposed and not samples.links
-                if diagnosis.is_shifted(samples, placed, asked) or (is_turned and is_symmetric):
+                if alternatives.is_shifted(samples, placed, asked) or (is_turned and is_symmetric):
                     continue
-                for read, conventions in diagnosis.fields_and_units(
+                for read, conventions in alternatives.fields_and_units(
                     samples, placed, layout, is_plane
                 ):
                     other = replace(self, samples=read, conventions=conventions)
@@ -203,7 +203,7 @@ class Search:
 
     def _level(self) -> float:
         """Return the mean of |φ|² over ε, or in the plane its maximum. Either should be near 1."""
-        values = self._few().readings.values
+        values = self._few().observations.values
         return float(values.max() if self.epsilon is None else values.mean() / float(self.epsilon))
 
     def _few(self) -> Search:
@@ -214,7 +214,7 @@ class Search:
         return replace(self, samples=few, conventions=replace(self.conventions, endpoint=False))
 
     def _is_plausible(self) -> bool:
-        values = self._few().readings.values
+        values = self._few().observations.values
         if self.samples.quantity.name in OWN_BASE:
             return bool(abs(values).max() < (math.inf if self.samples.quantity.name == "h" else 1))
         return bool(-0.1 < values.min() < values.max() < 1.1 and 0.75 < self._level() < 1.3)
@@ -223,11 +223,11 @@ class Search:
         """Return the search with the factor that gives the values a solution's mean or maximum."""
         name, level = self.samples.quantity.name, 0.0
         if name in ("phi2", "absphi", "phi", "lattice") and not self._is_plausible():
-            values = self.readings.values
+            values = self.observations.values
             level = values.max() if self.epsilon is None else values.mean() / float(self.epsilon)
             level = level if name == "phi2" else math.sqrt(abs(level))
         elif name == "B" and self.epsilon is not None and not self._is_plausible():
-            level = (1 - self.readings.values.mean()) / float(1 - self.epsilon)
+            level = (1 - self.observations.values.mean()) / float(1 - self.epsilon)
         if not 1e-30 < abs(level) < 1e30:
             return None
         scale = Real(f"{float(self.conventions.scale) / level:.10g}")

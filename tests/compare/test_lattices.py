@@ -82,6 +82,20 @@ def test_a_missing_twist_is_named(generic):
     assert not result.passed and "twist" in result.notes[-1]
 
 
+@pytest.mark.parametrize("is_conjugate", [False, True])
+@pytest.mark.parametrize("is_smooth", [False, True])
+def test_links_stored_backwards_are_named(generic, arrays, is_smooth, is_conjugate):
+    if is_smooth:
+        lattice = generic.solution.lattice((14, 12))
+        arrays = {name: getattr(lattice, name) for name in arrays}
+    data = dict(arrays)
+    for axis, name in enumerate(("U1", "U2")):
+        data[name] = np.roll(arrays[name].conj() if is_conjugate else arrays[name], 1, axis)
+    result = generic.check(data, "lattice")
+    assert not result.passed and not result.matches and "previous" in result.notes[-1]
+    assert ("conjugate" in result.notes[-1]) == is_conjugate
+
+
 def test_the_stored_format_states_its_problem(cli):
     result = cli("check", DATA / "lattice-v1.npz", "--tolerance", "1e-12")
     assert result.exit_code == 0 and "φ and the links" in result.stdout

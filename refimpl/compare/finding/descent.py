@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from refimpl.compare.finding.readings import Readings
+from refimpl.compare.finding.observations import Observations
 from refimpl.linearised.configuration import Configuration
 from refimpl.linearised.sampled import Array
 
@@ -24,16 +24,16 @@ _IN_SIGHT = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
-    """A solution, set against the readings."""
+class Iterate:
+    """A solution, set against the observations."""
 
     state: Configuration
-    readings: Readings
+    observations: Observations
 
     @cached_property
     def misfit(self) -> Array:
         """The solution's field less the values."""
-        return self.readings.misfit(self.state.torus, self.state.density)
+        return self.observations.misfit(self.state.torus, self.state.density)
 
     @property
     def cost(self) -> float:
@@ -48,14 +48,14 @@ class Trial:
     @cached_property
     def jacobian(self) -> Array:
         """The misfit's derivatives, with a column for Re p_1, for Im p_1, and so on."""
-        changes = self.readings.change(self.state.torus, self.state.responses)
+        changes = self.observations.change(self.state.torus, self.state.responses)
         return np.asarray(np.ascontiguousarray(2 * changes.conj().T).view(float))
 
     @cached_property
     def hidden(self) -> Array:
         """The distances to the data of those zeros whose effect on it is lost in the misfit."""
         torus = self.state.torus
-        points = torus.point(self.readings.u, self.readings.v)
+        points = torus.point(self.observations.u, self.observations.v)
         gaps = np.array([abs(torus.nearest_image(points - z)).min() for z in self.state.zeros])
         return np.asarray(gaps[(gaps > _IN_SIGHT) & (np.exp(-gaps) < 30 * self.error + 1e-11)])
 
@@ -71,34 +71,34 @@ class Trial:
         return np.asarray(self.misfit + self.jacobian @ step.view(float))
 
 
-def descend(trial: Trial, gain: float, noise: float) -> tuple[Trial, bool]:
-    """Return the best trial found, and whether the search is over.
+def descend(iterate: Iterate, gain: float, noise: float) -> tuple[Iterate, bool]:
+    """Return the best iterate found, and whether the search is over.
 
     It is if no step cuts the cost by the part `gain`, or moves the field by more than `noise`.
     """
     radius = 1.0
     for _ in range(MOST_STEPS):
-        if trial.has_fled:
-            return trial, True
+        if iterate.has_fled:
+            return iterate, True
         # The coefficient p_k of m zeros in one core is of the size m^(k/2).
-        scales = np.empty(trial.state.torus.flux)
-        for places in trial.state.chart.members:
+        scales = np.empty(iterate.state.torus.flux)
+        for places in iterate.state.chart.members:
             scales[places] = len(places) ** (np.arange(1, len(places) + 1) / 2)
-        scaled = _bounded_step(trial.jacobian * scales.repeat(2), trial.misfit, radius)
+        scaled = _bounded_step(iterate.jacobian * scales.repeat(2), iterate.misfit, radius)
         step, length = scaled * scales.repeat(2), float(np.linalg.norm(scaled))
-        change = trial.jacobian @ step
-        promised = -change @ (2 * trial.misfit + change)
-        if promised <= gain * trial.cost or abs(change).max() <= noise:
-            return trial, True
-        moved = Trial(trial.state.moved(step.view(complex)), trial.readings)
-        gained = trial.cost - moved.cost
+        change = iterate.jacobian @ step
+        promised = -change @ (2 * iterate.misfit + change)
+        if promised <= gain * iterate.cost or abs(change).max() <= noise:
+            return iterate, True
+        moved = Iterate(iterate.state.moved(step.view(complex)), iterate.observations)
+        gained = iterate.cost - moved.cost
         if gained < promised / 4:
             radius = length / 4
         elif gained > promised / 2:
             radius = min(max(radius, 2 * length), _LONGEST_STEP)
         if gained > 0:
-            trial = moved
-    return trial, False
+            iterate = moved
+    return iterate, False
 
 
 def _bounded_step(jacobian: Array, misfit: Array, radius: float) -> Array:

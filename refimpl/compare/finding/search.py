@@ -10,8 +10,8 @@ from fractions import Fraction
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from refimpl.compare.finding.descent import MOST_STEPS, Trial, descend
-from refimpl.compare.finding.readings import Readings
+from refimpl.compare.finding.descent import MOST_STEPS, Iterate, descend
+from refimpl.compare.finding.observations import Observations
 from refimpl.compare.finding.start import Picture
 from refimpl.errors import AccuracyError, InputError
 from refimpl.linearised.configuration import Configuration
@@ -50,10 +50,10 @@ class Fit:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """A torus and the readings on it. Its point (u, v) is the user's corner + (u, v) · sides."""
+    """A torus with its observations. Its point (u, v) is the user's corner + (u, v) · sides."""
 
     torus: SampledTorus
-    readings: Readings
+    observations: Observations
     corner: complex = 0
     sides: tuple[int, int] | None = None
 
@@ -68,35 +68,40 @@ class Frame:
         return self.torus.point(shifted.real / width, shifted.imag / height)
 
     def picture(self) -> Picture:
-        """Interpolate the readings."""
-        return Picture(self.torus, self.readings, is_plane=self.sides is not None)
+        """Interpolate the observations."""
+        return Picture(self.torus, self.observations, is_plane=self.sides is not None)
 
 
 #: Gives the frame whose solutions are right to so many digits.
 Frames = Callable[[float], Frame]
 
 
-def on_torus(problem: Problem, epsilon: Real, readings: Readings) -> Frames:
-    """Set readings on the torus of a problem, whose own zeros play no part."""
-    _require_enough(readings.u % 1, readings.v % 1, problem.flux)
+def on_torus(problem: Problem, epsilon: Real, observations: Observations) -> Frames:
+    """Set observations on the torus of a problem, whose own zeros play no part."""
+    _require_enough(observations.u % 1, observations.v % 1, problem.flux)
 
     def frame(digits: float) -> Frame:
         torus = SampledTorus(problem, epsilon, digits)
-        return Frame(torus, readings.thinned(_POINTS + int(3 * torus.area)))
+        return Frame(torus, observations.thinned(_POINTS + int(3 * torus.area)))
 
     return frame
 
 
-def in_plane(flux: int, readings: Readings) -> Frames:
-    """Set the readings around the cores on a large torus, whose images lie far from them."""
-    signal = abs(readings.values - readings.vacuum)
-    cores = readings.subset(signal >= signal.max() / 10)
+def in_plane(flux: int, observations: Observations) -> Frames:
+    """Set the observations around the cores on a large torus, whose images lie far from them."""
+    signal = abs(observations.values - observations.vacuum)
+    cores = observations.subset(signal >= signal.max() / 10)
     ends = [(math.floor(axis.min()), math.ceil(axis.max())) for axis in (cores.u, cores.v)]
     (left, right), (bottom, top) = ends
     beyond = np.maximum.reduce(
-        [left - readings.u, readings.u - right, bottom - readings.v, readings.v - top]
+        [
+            left - observations.u,
+            observations.u - right,
+            bottom - observations.v,
+            observations.v - top,
+        ]
     )
-    near = readings.subset(beyond <= max(2, np.sort(beyond)[: 16 * flux][-1]))
+    near = observations.subset(beyond <= max(2, np.sort(beyond)[: 16 * flux][-1]))
     _require_enough(near.u, near.v, flux)
     near = near.thinned(_POINTS + 3 * (right - left) * (top - bottom))
 
@@ -127,8 +132,8 @@ def _require_enough(u: Array, v: Array, flux: int) -> None:
 def rough_fit(frames: Frames) -> Fit:
     """Fit quickly, from one start and to a few digits, to see whether a flux is plausible."""
     frame = frames(_SCOUTING_DIGITS)
-    trial = _scouted(frame, _first_guess(frames, frame))
-    return Fit(_written(frame, trial), trial.error, trial.hidden.size)
+    iterate = _scouted(frame, _first_guess(frames, frame))
+    return Fit(_written(frame, iterate), iterate.error, iterate.hidden.size)
 
 
 def fit_zeros(frames: Frames, tolerance: float) -> Fit:
@@ -137,31 +142,31 @@ def fit_zeros(frames: Frames, tolerance: float) -> Fit:
     Other starts are tried only while the misfit is large, or above the `tolerance`.
     """
     frame = frames(_SCOUTING_DIGITS)
-    trial = _best_start(frames, frame, tolerance)
-    size = _size(frame.readings, frame.torus.epsilon)
+    iterate = _best_start(frames, frame, tolerance)
+    size = _size(frame.observations, frame.torus.epsilon)
     for digits in _DIGITS:
-        if trial.has_fled:
+        if iterate.has_fled:
             break
-        given, frame = frame.given(trial.state.zeros), frames(digits)
-        start = Trial(Configuration.at(frame.torus, frame.placed(given)), frame.readings)
-        trial, is_settled = descend(start, 1e-5, size * 10.0**-digits)
+        given, frame = frame.given(iterate.state.zeros), frames(digits)
+        start = Iterate(Configuration.at(frame.torus, frame.placed(given)), frame.observations)
+        iterate, is_settled = descend(start, 1e-5, size * 10.0**-digits)
         if not is_settled:
             places = " ".join(
-                f"({z.real:.6g}, {z.imag:.6g})" for z in frame.given(trial.state.zeros)
+                f"({z.real:.6g}, {z.imag:.6g})" for z in frame.given(iterate.state.zeros)
             )
             raise AccuracyError(
                 f"the fit of the zeros did not converge in {MOST_STEPS} steps. It came within "
-                f"{trial.error:.1e} of the data, with the zeros at {places}: check the flux, the "
+                f"{iterate.error:.1e} of the data, with the zeros at {places}: check the flux, the "
                 "area and the conventions, or give the zeros"
             )
-        if trial.error > size * 10.0 ** (3 - digits):
+        if iterate.error > size * 10.0 ** (3 - digits):
             break
-    return Fit(_written(frame, trial), trial.error, trial.hidden.size)
+    return Fit(_written(frame, iterate), iterate.error, iterate.hidden.size)
 
 
-def _size(readings: Readings, epsilon: float) -> float:
+def _size(observations: Observations, epsilon: float) -> float:
     """Return the scale of the field, which is small near Bradlow's bound."""
-    return min(float(np.ptp(readings.values)), epsilon) or epsilon
+    return min(float(np.ptp(observations.values)), epsilon) or epsilon
 
 
 def _first_guess(frames: Frames, frame: Frame) -> Array:
@@ -169,41 +174,45 @@ def _first_guess(frames: Frames, frame: Frame) -> Array:
     return frame.placed(finer.given(finer.picture().zeros()))
 
 
-def _scouted(frame: Frame, zeros: Array) -> Trial:
-    noise = _size(frame.readings, frame.torus.epsilon) * 10.0**-_SCOUTING_DIGITS
-    return descend(Trial(Configuration.at(frame.torus, zeros), frame.readings), 1e-3, noise)[0]
+def _scouted(frame: Frame, zeros: Array) -> Iterate:
+    noise = _size(frame.observations, frame.torus.epsilon) * 10.0**-_SCOUTING_DIGITS
+    start = Iterate(Configuration.at(frame.torus, zeros), frame.observations)
+    return descend(start, 1e-3, noise)[0]
 
 
-def _best_start(frames: Frames, frame: Frame, tolerance: float) -> Trial:
+def _best_start(frames: Frames, frame: Frame, tolerance: float) -> Iterate:
     """Descend from the first guess, then from others until enough of them agree on the best."""
     torus, random = frame.torus, np.random.default_rng(0)
-    size = _size(frame.readings, torus.epsilon)
+    size = _size(frame.observations, torus.epsilon)
     good = min(max(tolerance, 2e-3 * size), 0.05 * size)
     best, agreeing = _scouted(frame, _first_guess(frames, frame)), 1
     for attempt in range(min(_MOST_STARTS, 1 + _EFFORT // (torus.flux * torus.symbol.size))):
         if best.error <= good or agreeing == _AGREEING_STARTS:
             break
         shaken = best.state.zeros + random.normal(0, 1.5, 2 * torus.flux).view(complex)
-        places = random.integers(frame.readings.values.size, size=torus.flux)
-        anywhere = torus.point(frame.readings.u[places], frame.readings.v[places])
-        trial = _scouted(frame, shaken if attempt % 2 else anywhere)
+        places = random.integers(frame.observations.values.size, size=torus.flux)
+        anywhere = torus.point(frame.observations.u[places], frame.observations.v[places])
+        iterate = _scouted(frame, shaken if attempt % 2 else anywhere)
         agreeing = (
-            1 if trial.cost < 0.98 * best.cost else agreeing + (trial.cost < best.cost / 0.98)
+            1 if iterate.cost < 0.98 * best.cost else agreeing + (iterate.cost < best.cost / 0.98)
         )
-        best = min(best, trial, key=lambda each: each.cost)
+        best = min(best, iterate, key=lambda each: each.cost)
     return best
 
 
-def _written(frame: Frame, trial: Trial) -> tuple[Pair, ...]:
+def _written(frame: Frame, iterate: Iterate) -> tuple[Pair, ...]:
     """Write the zeros as simply as the data allow: coincident, and with few decimals."""
-    torus, found = frame.torus, trial.state.zeros
-    noise = 1e-14 * _size(frame.readings, torus.epsilon) + 1e-15 * abs(frame.readings.values).max()
+    torus, found = frame.torus, iterate.state.zeros
+    noise = (
+        1e-14 * _size(frame.observations, torus.epsilon)
+        + 1e-15 * abs(frame.observations.values).max()
+    )
 
     def fits(zeros: Array) -> bool:
-        misfit = trial.misfit_at(found + torus.nearest_image(zeros - found))
+        misfit = iterate.misfit_at(found + torus.nearest_image(zeros - found))
         return bool(
-            abs(misfit).max() <= 1.01 * trial.error + noise
-            and misfit @ misfit <= 1.02 * trial.cost + misfit.size * noise**2
+            abs(misfit).max() <= 1.01 * iterate.error + noise
+            and misfit @ misfit <= 1.02 * iterate.cost + misfit.size * noise**2
         )
 
     given = frame.given(next(filter(fits, _merged(torus, found)), found))

@@ -15,7 +15,7 @@ from scipy.interpolate import CloughTocher2DInterpolator
 from scipy.optimize import least_squares
 from scipy.spatial import QhullError
 
-from refimpl.compare.finding.readings import Readings
+from refimpl.compare.finding.observations import Observations
 from refimpl.linearised.sampled import Array, SampledTorus, modes_of, values_of
 
 #: The logarithm is taken of ρ plus this part of its maximum, which hides noise in the cores.
@@ -26,38 +26,41 @@ _LEAST_BLUR = 0.6
 class Picture:
     """The data's ρ, interpolated to the grid of a torus. In the plane, the vacuum surrounds it."""
 
-    def __init__(self, torus: SampledTorus, readings: Readings, *, is_plane: bool) -> None:
+    def __init__(self, torus: SampledTorus, observations: Observations, *, is_plane: bool) -> None:
         self.torus = torus
-        covered = np.ptp(readings.u) * np.ptp(readings.v) if is_plane else 1
-        self.spacing = math.sqrt(covered * torus.area / readings.values.size)
+        covered = np.ptp(observations.u) * np.ptp(observations.v) if is_plane else 1
+        self.spacing = math.sqrt(covered * torus.area / observations.values.size)
         first, second = (np.arange(side) / side for side in torus.shape)
         self.points = first[:, None] * torus.shortest[0] + second * torus.shortest[1]
-        constant, factors = readings.linear_form(torus)
-        picture = self._interpolated(readings)
+        constant, factors = observations.linear_form(torus)
+        picture = self._interpolated(observations)
         if is_plane:
             for place, given in zip(
-                torus.fractions(self.points), (readings.u, readings.v), strict=True
+                torus.fractions(self.points), (observations.u, observations.v), strict=True
             ):
-                picture[(place % 1 < given.min()) | (place % 1 > given.max())] = readings.vacuum
+                picture[(place % 1 < given.min()) | (place % 1 > given.max())] = observations.vacuum
         modes = modes_of(picture - constant)
         # The modes of ρ that the field hardly shows are left out.
         faint = abs(factors) < 1e-9 * abs(factors).max()
         modes = np.divide(modes, factors, out=np.zeros_like(modes), where=~faint)
-        if readings.field == "h":
+        if observations.field == "h":
             modes *= np.exp(-((torus.symbol * (self.spacing / 2) ** 2) ** 2))
         if faint[0, 0]:
             modes[0, 0] = torus.epsilon
         self.density: Array = values_of(modes).real
 
-    def _interpolated(self, readings: Readings) -> Array:
+    def _interpolated(self, observations: Observations) -> Array:
         torus = self.torus
-        u, v = torus.fractions(torus.point(readings.u, readings.v), reduced=True)
+        u, v = torus.fractions(torus.point(observations.u, observations.v), reduced=True)
         shifts = np.mgrid[-1:2, -1:2].reshape(2, 9, 1)
         u, v = u % 1 + shifts[0], v % 1 + shifts[1]
         reach = [0.6 + 3 * self.spacing / abs(period) for period in torus.shortest]
         near = (abs(u - 0.5) < reach[0]) & (abs(v - 0.5) < reach[1])
         places = (u * torus.shortest[0] + v * torus.shortest[1])[near]
-        values, far = np.broadcast_to(readings.values, near.shape)[near], np.median(readings.values)
+        values, far = (
+            np.broadcast_to(observations.values, near.shape)[near],
+            np.median(observations.values),
+        )
         try:
             smooth = CloughTocher2DInterpolator(
                 (places.real, places.imag), values, fill_value=far, tol=1e-3

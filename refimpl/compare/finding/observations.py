@@ -10,7 +10,7 @@ from refimpl.linearised.sampled import Array, SampledTorus, modes_of, values_of
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class Observations:
     """Flat arrays of the `values` of a `field` at the points (u, v), in the paper's units.
 
     The field is "phi2", "h", "J1", "J2" or "energy_density". In the plane u and v are x and y.
@@ -21,11 +21,11 @@ class Readings:
     v: Array
     values: Array
 
-    def subset(self, chosen: Array) -> Readings:
+    def subset(self, chosen: Array) -> Observations:
         """Keep the points with these indices, or under this mask."""
         return replace(self, u=self.u[chosen], v=self.v[chosen], values=self.values[chosen])
 
-    def thinned(self, count: int) -> Readings:
+    def thinned(self, count: int) -> Observations:
         """Keep at most this many points, always the same ones."""
         if self.values.size <= count:
             return self
