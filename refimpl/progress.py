@@ -22,6 +22,10 @@ def announce(show: bool, seconds: float, what: str) -> None:
             return
 
 
+def unreported(cost: float) -> None:
+    """Stand in for a progress bar where there is none."""
+
+
 @contextmanager
 def meter(show: bool, total: float, label: str) -> Iterator[Advance]:
     """Yield a function to call with each finished step's share of `total`.
@@ -30,7 +34,7 @@ def meter(show: bool, total: float, label: str) -> Iterator[Advance]:
     """
     bar = _Bar(total, label)
     try:
-        yield bar.advance if show else lambda cost: None
+        yield bar.advance if show else unreported
     finally:
         bar.close()
 
