@@ -14,7 +14,7 @@ from refimpl.problem import Problem, Real
 PLACEMENTS = ("zeros", "coefficients", "offsets", "separation", "distance")
 SHAPES = ("aspect", "angle", "modulus", "periods")
 
-_RANGES = {"order": (1, MAX_ORDER), "digits": (1, MAX_DIGITS), "modes": (0, MAX_MODES)}
+_RANGES = {"digits": (1, MAX_DIGITS), "modes": (0, MAX_MODES)}
 _DEFAULT_DIGITS = 16
 
 
@@ -87,8 +87,8 @@ class SweepCase:
             return None
         return self.problem.epsilon(self.settings.get("epsilon"), area=self.settings.get("area"))
 
-    def validate(self) -> None:
+    def validate(self, least_order: int) -> None:
         """Raise what can be seen to be wrong without computing anything."""
         _ = self.problem, self.epsilon
-        for key, (least, most) in _RANGES.items():
+        for key, (least, most) in ({"order": (least_order, MAX_ORDER)} | _RANGES).items():
             whole_number(key, self.settings.get(key, least), least, most)

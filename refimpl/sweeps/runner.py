@@ -180,7 +180,7 @@ class _Record:
 
     def survey(self, case: SweepCase) -> None:
         try:
-            case.validate()
+            case.validate(kind_named(case.kind).least_order)
         except BogomolnyError as error:
             self._set(case, "failed", message=str(error))
         else:

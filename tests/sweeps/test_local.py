@@ -110,6 +110,13 @@ def test_a_table_is_what_the_series_itself_stores(folder, tmp_path):
     assert (folder / "a_aspect-2.json").read_bytes() == (tmp_path / "direct.json").read_bytes()
 
 
+def test_a_metric_may_have_order_0_and_a_series_may_not(tmp_path):
+    job = {"order": 0, "digits": 8, "case": [{"kind": "metric"}, {"kind": "series"}]}
+    metric, series = sweep(job, tmp_path, workers=1).cases
+    assert metric.status == "computed" and metric.load().order == 0
+    assert series.status == "failed" and "at least 1" in series.message
+
+
 def test_a_rerun_starts_no_process_and_changes_nothing(folder, finished, monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", None)
     result = sweep(JOB, folder)

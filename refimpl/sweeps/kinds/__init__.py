@@ -43,6 +43,8 @@ class Kind:
         Gives the summary's `error`, if that is to cover more than the `values`.
     digits : callable
         Gives the decimals that a case gets, if it has a default of its own.
+    least_order : int
+        The lowest `order` that a case may have.
     """
 
     needs: tuple[str, ...]
@@ -53,6 +55,7 @@ class Kind:
     methods: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     error: Callable[[Any], Any] | None = None
     digits: Callable[[SweepCase], int] = attrgetter("digits")
+    least_order: int = 1
 
 
 def kind_named(name: object) -> Kind:

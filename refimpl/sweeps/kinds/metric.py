@@ -43,4 +43,5 @@ KIND = Kind(
     matches=_matches,
     values=_values,
     error=lambda table: max(value.radius for *_, value in table.entries()),
+    least_order=0,
 )
