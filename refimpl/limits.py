@@ -26,6 +26,8 @@ MAX_DECIMAL_EXPONENT = 1900
 MEMORY_VARIABLE = "BOGOMOLNY_MEMORY_GB"
 _ALWAYS_FITS = 1e8
 _USABLE = 0.8
+#: What a process holds against each `ulimit` once NumPy's BLAS and SciPy's have both been used.
+_WITH_SCIPY = {"data": 2.1e8, "vms": 3.6e8}
 
 
 def whole_number(name: str, value: SupportsIndex, least: int, most: int) -> int:
@@ -64,6 +66,19 @@ def _ulimit_budget() -> float:
     limits = allocation.ulimits().items()
     rooms = (max(0.0, _USABLE * size - allocation.reserved(name)) for name, size in limits)
     return min(rooms, default=math.inf)
+
+
+def require_room_for_scipy(what: str) -> None:
+    """Refuse `what` if a `ulimit` is too low for SciPy's linear algebra.
+
+    Its compiled libraries raise no error when they cannot get memory: they end the process.
+    """
+    for name, size in allocation.ulimits().items():
+        if size < (needed := _WITH_SCIPY[name] / _USABLE):
+            raise LimitError(
+                f"{what} loads libraries that need about {needed / 1e9:.2g} GB of memory, and "
+                f"ulimit allows {size / 1e9:.2g} GB: raise that limit"
+            )
 
 
 def require_memory(needed_bytes: float, what: str, remedy: str) -> None:

@@ -5,10 +5,11 @@ import subprocess
 import sys
 from types import SimpleNamespace
 
+import numpy as np
 import psutil
 import pytest
 
-from refimpl import allocation
+from refimpl import Problem, allocation, solve
 from refimpl.limits import MEMORY_VARIABLE, memory_budget
 
 MACHINE = 512 * 10**9
@@ -92,16 +93,28 @@ def test_the_variable_overrides_all_but_a_ulimit(machine, monkeypatch):
     assert memory_budget() == 7e9
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces ulimit -d")
-def test_under_a_data_limit_a_large_solve_is_refused_and_a_small_one_runs():
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces ulimit -d")
+
+
+def run_limited(*words):
     unset = {k: v for k, v in os.environ.items() if k not in allocation.THREAD_VARIABLES}
+    command = ["sh", "-c", 'ulimit -d 200000; exec "$@"', "sh", sys.executable, "-m", "refimpl"]
+    return subprocess.run([*command, *words], env=unset, capture_output=True, text=True)
 
-    def solve(*words):
-        command = ["sh", "-c", 'ulimit -d 200000; exec "$@"', "sh", sys.executable, "-m", "refimpl"]
-        return subprocess.run(
-            [*command, "solve", *words], env=unset, capture_output=True, text=True
-        )
 
-    large = solve("--epsilon", "0.9999", "--digits", "60")
+@linux_only
+def test_under_a_data_limit_a_large_solve_is_refused_and_a_small_one_runs():
+    large = run_limited("solve", "--epsilon", "0.9999", "--digits", "60")
     assert large.returncode == 2 and "set by ulimit" in large.stderr
-    assert solve("--epsilon", "0.5").returncode == 0
+    assert run_limited("solve", "--epsilon", "0.5").returncode == 0
+
+
+@linux_only
+def test_under_a_data_limit_a_fit_is_refused_and_a_verdict_is_still_given(tmp_path):
+    """Left to run out of memory, SciPy's libraries crash, or exit with the status of a failure."""
+    np.save(path := tmp_path / "B.npy", solve(Problem(), "0.5", 8).grid("B", 32))
+    words = ("check", path, "--field", "B", "--epsilon", "0.5")
+    fit = run_limited(*words, "--find-zeros")
+    assert fit.returncode == 2 and "ulimit allows" in fit.stderr
+    wrong = run_limited(*words, "--flux", "2")
+    assert wrong.returncode == 1 and "There is no diagnosis" in wrong.stdout

@@ -18,6 +18,10 @@ from refimpl.compare.roles import DERIVED, OWN_BASE, QUANTITIES
 from refimpl.compare.samples import Samples
 from refimpl.readers import Numbers
 
+#: A match must cut the error by this factor, and to this part of the field's own range.
+IMPROVEMENT = 4
+PART_OF_RANGE = 0.1
+
 #: The fields whose values depend on the unit of length.
 WITH_UNITS = ("B", *DERIVED)
 

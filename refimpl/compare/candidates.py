@@ -15,6 +15,7 @@ import numpy as np
 
 from refimpl.compare import fitting, placement
 from refimpl.compare.alternatives import (
+    PART_OF_RANGE,
     WITH_UNITS,
     as_base,
     base_of,
@@ -32,9 +33,6 @@ from refimpl.compare.samples import Samples
 from refimpl.compare.submission import Reading
 from refimpl.limits import MAX_COORDINATE
 from refimpl.problem import Real
-
-#: A match must come within this part of the field's own range.
-PART_OF_RANGE = 0.1
 
 _SAMPLED = 256
 _MOST_SEARCHED = 400

@@ -16,9 +16,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from refimpl.compare.alternatives import signs
+from refimpl.compare.alternatives import IMPROVEMENT, PART_OF_RANGE, signs
 from refimpl.compare.candidates import (
-    PART_OF_RANGE,
     Candidate,
     candidates_of,
     with_both,
@@ -39,9 +38,6 @@ _FEWEST_FOR_A_FIT = 12
 _MOST_MATCHES = 2
 _MOST_MEASURED = 6
 _NOISE = 1e-13
-
-#: A match must cut the error by this factor.
-IMPROVEMENT = 4
 # A fitted factor absorbs some of any smooth error, so it must do better.
 _IMPROVEMENT_BY_A_FACTOR = 10
 

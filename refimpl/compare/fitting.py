@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from refimpl.compare.placement import Reals
+from refimpl.limits import require_room_for_scipy
 
 Shift = tuple[Fraction, Fraction]
 
@@ -52,6 +53,7 @@ def search_shift(grid: Reals, points: tuple[Reals, Reals], values: Reals) -> tup
 
 def polish(residual: Callable[[Reals], Reals], start: Reals) -> Reals:
     """Return the unknowns, all of order 1 or less, that minimise the squares of the residual."""
+    require_room_for_scipy("fitting a shift of the origin")
     from scipy.optimize import least_squares
 
     fit = least_squares(

@@ -19,7 +19,7 @@ from refimpl.problem import Real
 NO_HINT = "None of the other conventions would match."
 
 _FEWEST_POINTS = 12
-_IMPROVEMENT = 30
+_IMPROVEMENT_BY_AN_OFFSET = 30
 _NOISE = 1e-13
 
 
@@ -64,7 +64,7 @@ def _distance_from_grid(axis: Reals, steps: int) -> float:
 
 def _wrong_offset(reference: Reference, failed: Measurement) -> Iterator[str]:
     errors = np.clip(failed.errors.ravel(), -1e100, 1e100)
-    goal = min(abs(errors).max(), np.ptp(failed.expected)) / _IMPROVEMENT
+    goal = min(abs(errors).max(), np.ptp(failed.expected)) / _IMPROVEMENT_BY_AN_OFFSET
     left = abs(errors - errors.mean()).max()
     if errors.size >= _FEWEST_POINTS and max(left, _NOISE) <= goal and failed.max_error < 1e100:
         error = short(max(left, failed.slack.max()))

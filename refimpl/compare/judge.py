@@ -6,6 +6,7 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -25,7 +26,8 @@ from refimpl.compare.reports import FieldCheck, Match, WorstPoint
 from refimpl.compare.roles import Quantity
 from refimpl.compare.samples import Samples, require_kind
 from refimpl.compare.submission import Reading, Submission
-from refimpl.errors import AccuracyError, InputError
+from refimpl.errors import AccuracyError, InputError, LimitError
+from refimpl.limits import require_room_for_scipy
 from refimpl.problem import Problem, Real
 from refimpl.problem.value import decimals_within, round_up
 from refimpl.readers import Account
@@ -81,7 +83,9 @@ class Judge:
                 placement.require_applicable(samples, self.conventions, self.epsilon is None)
                 owners[samples] = file
             except LayoutError as doubt:
-                advice = self._advice(functools.partial(file.readings, quantity, doubt))
+                advice = ""
+                with suppress(LimitError):  # the doubt is the thing to report
+                    advice = self._advice(functools.partial(file.readings, quantity, doubt))
                 raise InputError(f"{doubt}{advice}") from None
         return self.verdict(list(owners), lambda failed: owners[failed].readings(quantity, failed))
 
@@ -100,6 +104,7 @@ class Judge:
         return f". It {matches[0]}" if matches else ""
 
     def _search(self, samples: Samples) -> Search:
+        require_room_for_scipy("fitting the zeros")
         from refimpl.compare.unknown_zeros import Search  # it loads much of SciPy
 
         return Search(self.problem, self.epsilon, samples, self.conventions)
@@ -131,7 +136,10 @@ class Judge:
         if result.passed or not self.diagnose:
             return result
         layouts = functools.partial(readings, finest.measured.samples)
-        matches, hints = self._diagnosis(finest.reference, finest.measured, layouts)
+        try:
+            matches, hints = self._diagnosis(finest.reference, finest.measured, layouts)
+        except LimitError as error:  # the verdict stands without it
+            matches, hints = [], [f"There is no diagnosis, because {error}."]
         return replace(result, matches=tuple(matches), notes=(*result.notes, *hints))
 
     def _judged(self, place: int, samples: Samples) -> _Judged:

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refimpl.compare import placement
+from refimpl.compare.alternatives import IMPROVEMENT, PART_OF_RANGE
 from refimpl.compare.conventions import Conventions
 from refimpl.compare.placement import Reals
 from refimpl.compare.reference import Reference
@@ -37,7 +38,6 @@ PARTS = {
 _LARGEST = 1e50
 _OFF_SITE = 1e-4
 _LEAST_SIDE = 2
-_IMPROVEMENT = 4
 
 
 class Part(NamedTuple):
@@ -175,13 +175,15 @@ def _stored_backwards(
     reference: Reference, found: OnSites, conventions: Conventions, error: float
 ) -> str | None:
     """Return a hint if the links would fit when each is taken from the next site."""
+    span = reference.span("phi2") * abs(float(conventions.factor("phi2")))
+    goal = min(error / IMPROVEMENT, PART_OF_RANGE * span)
     first, second = (np.roll(link, -1, axis) for axis, link in enumerate(found.links))
     for links, more in (
         ((first, second), ""),
         ((first.conj(), second.conj()), ", and conjugate it"),
     ):
         left = max(_errors(reference, found._replace(links=links), conventions).values())
-        if _IMPROVEMENT * left <= error:
+        if left <= goal:
             return (
                 "The links seem to join each site to the previous one, and not to the next: move "
                 f"each back by one site along its own direction{more}. "

@@ -8,7 +8,9 @@ from fractions import Fraction
 
 from flint import arb
 
-from refimpl.compare import bundle, choice, headings, shown_digits
+from refimpl.compare import choice, headings, shown_digits, slicing
+from refimpl.compare.alternatives import IMPROVEMENT
+from refimpl.compare.bundle import Bundle, gather
 from refimpl.compare.conventions import DISTINCT_UNITS, Conventions, as_options
 from refimpl.compare.reports import EnergyCheck, Match
 from refimpl.compare.roles import Quantity
@@ -72,17 +74,17 @@ def _read(file: Submission) -> tuple[Fraction, Account]:
     if named is None or len(named) > 1:
         raise InputError(f"{contents.name} holds {contents.listing()}: choose one with --variable")
     (array,) = named
-    found = (
-        bundle.arranged(bundle.gather(contents, named, layout), layout) if layout.select else None
-    )
-    values = array if found is None else found.values
+    found = Bundle((array,))
+    if layout.select:
+        found = slicing.arranged(gather(contents, named, layout), layout)
+    values = found.values
     if values.size != 1 or file.imaginary is not None or values.numbers().imag is not None:
         raise InputError(
             f"the total energy is one real number, and {values.title} is not: name it with "
             "--variable, or take one time with --select"
         )
-    ignored = tuple(other.path for other in contents.arrays if other is not array)
-    account = Account(array.path or "the one number", array.shape, (), (), ignored)
+    ignored = tuple(a.path for a in contents.arrays if a is not array and a.path not in found.used)
+    account = Account(array.path or "the one number", array.shape, found.steps, found.used, ignored)
     return values.numbers().arranged(lambda items: items.reshape(1)).exact(0), account
 
 
@@ -103,7 +105,7 @@ def _matches(
     for units in DISTINCT_UNITS:
         other = replace(asked, units=units)
         value, expected, slack = _compared(given, flux, other, digits)
-        if abs(value - expected) <= min(error / 4, expected * _NEAR):
+        if abs(value - expected) <= min(error / IMPROVEMENT, expected * _NEAR):
             yield Match(other.changes(asked), round_up(abs(value - expected) + slack))
 
 

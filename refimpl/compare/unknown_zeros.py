@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from refimpl.compare import alternatives, diagnosis, placement
+from refimpl.compare import alternatives, placement
 from refimpl.compare.conventions import Conventions
 from refimpl.compare.differences import Measurement, measure
 from refimpl.compare.file_layout import Keywords
@@ -107,7 +107,7 @@ class Search:
         if not self.affordable_fits or not _CLOSE / 2 < self.rough_misfit < math.inf:
             return None
         for other, where in list(self._other_fluxes())[: self.affordable_fits]:
-            if other.rough_misfit <= min(self.rough_misfit / diagnosis.IMPROVEMENT, 2 * _CLOSE):
+            if other.rough_misfit <= min(self.rough_misfit / alternatives.IMPROVEMENT, 2 * _CLOSE):
                 count = other.problem.flux
                 return (
                     f"The data have {count} {'vortex' if count == 1 else 'vortices'}, and not "
@@ -169,7 +169,7 @@ class Search:
             key=lambda each: (each.winds_wrongly, each.ceiling),
         )
         error, size = measured.ceiling, float(np.ptp(measured.expected))
-        is_better = failed is None or diagnosis.IMPROVEMENT * error <= failed.max_error
+        is_better = failed is None or alternatives.IMPROVEMENT * error <= failed.max_error
         if measured.winds_wrongly or fit.hidden:
             return []
         if error > tolerance and not (is_better and error <= _CLOSE * size):

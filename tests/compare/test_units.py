@@ -62,3 +62,9 @@ def test_the_total_energy(cli, tmp_path):
     assert check(6.283, field="total_energy").matches[0].keywords == {"units": "coherence"}
     with pytest.raises(InputError, match="one real number"):
         check(tmp_path / "log.csv", field="total_energy")
+
+
+def test_a_total_energy_says_which_time_was_taken():
+    history = {"t": [0, 1, 2], "E": ["4", "3.2", "3.1415927"]}
+    result = check(history, Problem(), field="total_energy", select={"t": -1})
+    assert result.passed and "t = 2" in str(result) and not result.read.ignored
