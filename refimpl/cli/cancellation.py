@@ -15,9 +15,10 @@ from refimpl import cancellation
 from refimpl.cancellation.answers import ALPHAS, LEVELS
 from refimpl.cancellation.arithmetic import precision_text, tenths
 from refimpl.cancellation.propagation import FORMULAS, PRECISIONS
+from refimpl.cli.destinations import output_options, plot_option
 from refimpl.cli.element import INDEX, IndexedCommand
-from refimpl.cli.options import digits_option, output_options, picture, problem_options, stack
-from refimpl.cli.output import columns, report, show
+from refimpl.cli.options import digits_option, problem_options, stack
+from refimpl.cli.output import columns, report, save_picture, show
 from refimpl.display import caption_of
 from refimpl.problem.value import error_text
 
@@ -48,7 +49,12 @@ _worst_option = click.option(
 
 @click.group("cancellation", short_help="Where matrix elements lose digits, and why.")
 def command() -> None:
-    """Where the digits of the matrix elements are lost, and how many are needed."""
+    """Where the digits of the matrix elements are lost, and how many are needed.
+
+    \b
+    Example:
+      bogomolny cancellation study 50 50 --xi 25
+    """
 
 
 def _records(rows: Iterable[Sequence[Any]]) -> list[dict[str, Any]]:
@@ -98,7 +104,8 @@ def study(
     overflow, truncation or a nearby zero.
 
     \b
-    bogomolny cancellation study 50 50 --xi 25 --precision float64 --precision 30
+    Example:
+      bogomolny cancellation study 50 50 --xi 25 --precision float64 --precision 30
     """
     names = algorithm or cancellation.ALGORITHMS
     result = cancellation.study(
@@ -160,7 +167,8 @@ def predict(m: int, n: int, xi: str, digits: int, style: str, output: str | None
     """The working precision that the paper's sum needs for one element.
 
     \b
-    bogomolny cancellation predict 150 150 --xi '50*pi'
+    Example:
+      bogomolny cancellation predict 150 150 --xi '50*pi'
     """
     needed = cancellation.needed_digits(m, n, xi, digits)
     data = {"m": m, "n": n, "xi": xi, "digits": digits, "needed_digits": needed}
@@ -177,7 +185,7 @@ def predict(m: int, n: int, xi: str, digits: int, style: str, output: str | None
 @click.option("--precision", default="float64", metavar="P", show_default=True, help=f"{_SYSTEMS}.")
 @_cutoff_option
 @_worst_option
-@click.option("--plot", metavar="FILE", callback=picture, help="Draw the map, as PNG, PDF or SVG.")
+@plot_option("Draw the map, as PNG, PDF or SVG.")
 @output_options
 def loss_map(
     size: int,
@@ -195,7 +203,8 @@ def loss_map(
     CSV and JSON hold every point.
 
     \b
-    bogomolny cancellation map --xi '50*pi' --algorithm ladder -o ladder.csv
+    Example:
+      bogomolny cancellation map --xi '50*pi' --algorithm ladder -o ladder.csv
     """
     result = cancellation.loss_map(
         size, xi, algorithm=algorithm, precision=precision, cutoff=cutoff, progress=True
@@ -215,9 +224,7 @@ def loss_map(
     text = f"{caption_of(result)}\nBy cause: {_tally(result.causes())}\n\n{columns(worst_rows)}"
     report(style, output, text=text, data=data, rows=rows)
     if plot is not None:
-        from refimpl.drawing.canvas import save_figure
-
-        save_figure(result.plot().figure, plot)
+        save_picture(result.plot(), plot)
 
 
 @command.command("end-to-end", short_help="The order at which h^(k) goes wrong.")
@@ -244,7 +251,8 @@ def end_to_end(precision: tuple[int, ...], style: str, output: str | None, **opt
     The defaults repeat the paper's Landau-level run, and take a minute or two.
 
     \b
-    bogomolny cancellation end-to-end --order 10 --levels 61 --cutoff 5
+    Example:
+      bogomolny cancellation end-to-end --order 10 --levels 61 --cutoff 5
     """
     result = cancellation.end_to_end(precisions=precision, progress=True, **options)
     rows = list(result.rows())
@@ -284,7 +292,8 @@ def audit(
     misses the tolerance.
 
     \b
-    bogomolny cancellation audit mine.csv --tolerance 1e-12
+    Example:
+      bogomolny cancellation audit mine.csv --tolerance 1e-12
     """
     result = cancellation.audit(file, tolerance, floor=floor, progress=True)
     worst_rows, region = list(result.rows(worst)), list(result.region_rows())
@@ -313,7 +322,8 @@ def points() -> None:
     """Print, as CSV, points that test a routine well. Add the columns re and im, then audit.
 
     \b
-    bogomolny cancellation points > points.csv
+    Example:
+      bogomolny cancellation points > points.csv
     """
     grid = itertools.product(map(complex, ALPHAS), LEVELS, LEVELS)
     rows = [("m", "n", "alpha_re", "alpha_im"), *((m, n, a.real, a.imag) for a, m, n in grid)]

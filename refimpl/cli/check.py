@@ -7,16 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from refimpl.cli.options import (
-    area_options,
-    box_option,
-    output_options,
-    picture,
-    problem_options,
-    stack,
-    writable,
-)
-from refimpl.cli.output import report
+from refimpl.cli.destinations import output_options, picture, writable
+from refimpl.cli.options import area_options, box_option, problem_options, stack
+from refimpl.cli.output import report, save_picture
 from refimpl.errors import InputError
 from refimpl.problem import Problem
 from refimpl.storage.delimited import is_csv
@@ -215,6 +208,4 @@ def _save_error_map(result: FieldCheck, path: str) -> None:
     if is_csv(path):
         result.save_error_map(path)
     else:
-        from refimpl.drawing.canvas import save_figure
-
-        save_figure(result.plot().figure, path)
+        save_picture(result.plot(), path)

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from refimpl.cli.options import area_options, output_options, problem_options
+from refimpl.cli.destinations import output_options
+from refimpl.cli.options import area_options, problem_options
 from refimpl.cli.output import columns, report
 from refimpl.limits import MAX_ORDER, whole_number
 from refimpl.problem import Problem, Real, Value

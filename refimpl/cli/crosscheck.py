@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from refimpl.cli.options import area_options, digits_option, output_options, problem_options
+from refimpl.cli.destinations import output_options
+from refimpl.cli.options import area_options, digits_option, problem_options
 from refimpl.cli.output import columns, report
 from refimpl.errors import InputError
 from refimpl.problem import Problem

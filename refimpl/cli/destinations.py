@@ -16,10 +16,9 @@ from typing import Any
 
 import click
 
+from refimpl.cli.options import Callback, Decorator
 from refimpl.errors import InputError
 from refimpl.files import Source, protecting, require_not_input, require_writable, same_file
-
-Callback = Callable[..., Any]
 
 _OUTPUTS = f"{__name__}.outputs"
 _FILE_METAVAR = re.compile("FILE|PATH")
@@ -50,7 +49,7 @@ def picture(context: click.Context, parameter: click.Parameter, path: str | None
     return writable(context, parameter, path)
 
 
-def format_option(meaning: str = "What goes to standard output.") -> Callable[[Callback], Callback]:
+def format_option(meaning: str = "What goes to standard output.") -> Decorator:
     """Add `--format`, and pass it on as `style`."""
     forms = click.Choice(["text", "json", "csv"])
     return click.option(
@@ -63,6 +62,11 @@ def output_options(function: Callback) -> Callback:
     meaning = "Store the whole result: as JSON, or as CSV if FILE ends in .csv."
     store = click.option("-o", "--output", metavar="FILE", callback=writable, help=meaning)
     return format_option()(store(function))
+
+
+def plot_option(meaning: str) -> Decorator:
+    """Add `--plot`, the file of a picture."""
+    return click.option("--plot", metavar="FILE", callback=picture, help=meaning)
 
 
 def guarded(command: click.Command) -> click.Command:

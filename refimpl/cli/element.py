@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from refimpl.cli.options import digits_option, output_options, problem_options
+from refimpl.cli.destinations import output_options
+from refimpl.cli.options import digits_option, problem_options
 from refimpl.cli.output import report
 from refimpl.elements import element
 from refimpl.elements.displacement import wave_vector
@@ -73,8 +74,9 @@ def command(
     on the flux, the aspect and the angle.
 
     \b
-    bogomolny element 50 50 --alpha 5,0 --digits 40
-    bogomolny element 150 150 --k 5,5 --flux 2 --angle 60
+    Examples:
+      bogomolny element 50 50 --alpha 5,0 --digits 40
+      bogomolny element 150 150 --k 5,5 --flux 2 --angle 60
     """
     torus = None if k is None and problem == Problem() else problem
     value = element(m, n, alpha, digits, problem=torus, k=k, s=s, s_prime=s_prime)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from refimpl.cli.options import Callback, digits_option, output_options, problem_options
+from refimpl.cli.destinations import output_options
+from refimpl.cli.options import Callback, digits_option, problem_options
 from refimpl.cli.output import columns, report
 from refimpl.errors import InputError
 from refimpl.limits import MAX_DIGITS, whole_number
@@ -54,7 +55,7 @@ def _sum_entry(key: str, total: LatticeSum, digits: int | None) -> _Entry:
     return _Entry(key, str(total.expression), total.latex(), value)
 
 
-@click.command("exact")
+@click.command("exact", short_help="The first order in closed form.")
 @_aspect_may_be_a_symbol
 @problem_options
 @click.option("--mode", default="1,0", metavar="N1,N2", show_default=True, help="The Fourier mode.")

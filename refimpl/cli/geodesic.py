@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from refimpl.cli.destinations import output_options, picture
+from refimpl.cli.destinations import output_options, plot_option
 from refimpl.cli.options import area_options, problem_options
-from refimpl.cli.output import columns, show
+from refimpl.cli.output import columns, save_picture, show
 from refimpl.problem import Problem
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _ROWS_IN_TEXT = 11
 
 
-@click.command("geodesic")
+@click.command("geodesic", short_help="The paths of slow vortices, through any collision.")
 @problem_options
 @area_options
 @click.option(
@@ -44,7 +44,7 @@ _ROWS_IN_TEXT = 11
     show_default=True,
     help="Report N equally spaced times. The text shows at most 11 of them.",
 )
-@click.option("--plot", metavar="FILE", callback=picture, help="Draw the paths on the cell.")
+@plot_option("Draw the paths on the cell.")
 @output_options
 def command(
     problem: Problem, plot: str | None, style: str, output: str | None, **options: Any
@@ -66,9 +66,7 @@ def command(
     if output is not None:
         path.save(output)
     if plot is not None:
-        from refimpl.drawing.canvas import save_figure
-
-        save_figure(path.plot().figure, plot)
+        save_picture(path.plot(), plot)
     show(style, text=_text(path), data=path.to_dict(), rows=path.rows())
 
 

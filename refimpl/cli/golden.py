@@ -30,9 +30,10 @@ def command() -> None:
     several NAMEs may be given, 'field-*' is a pattern, and none at all means every table.
 
     \b
-    bogomolny golden list
-    bogomolny golden show series-square
-    bogomolny golden export field-pair-0.9 -o pair.txt
+    Examples:
+      bogomolny golden list
+      bogomolny golden show series-square
+      bogomolny golden export field-pair-0.9 -o pair.txt
     """
 
 
@@ -52,7 +53,12 @@ def _save(table: golden.GoldenTable, path: str) -> None:
 @_names
 @output_options
 def list_tables(names: Sequence[str], style: str, output: str | None) -> None:
-    """Name the tables, and say what each covers."""
+    """Name the tables, and say what each covers.
+
+    \b
+    Example:
+      bogomolny golden list
+    """
     tables = [golden.load(name) for name in _chosen(names)]
     rows = [("name", "digits", "rows", "covers")]
     rows += [(t.name, str(t.digits), t.header["rows"], t.header["covers"]) for t in tables]
@@ -65,7 +71,12 @@ def list_tables(names: Sequence[str], style: str, output: str | None) -> None:
 @click.option("--rows", type=int, default=5, show_default=True, help="Rows of the text output.")
 @output_options
 def show_table(name: str, rows: int, style: str, output: str | None) -> None:
-    """Print the header of the table NAME, and its first rows. JSON and CSV hold every row."""
+    """Print the header of the table NAME, and its first rows. JSON and CSV hold every row.
+
+    \b
+    Example:
+      bogomolny golden show series-square --rows 5
+    """
     table, rows = golden.load(name), whole_number("--rows", rows, 0, 10**9)
     lines, hidden = table.text.splitlines(), max(int(table.header["rows"]) - rows, 0)
     if hidden:
@@ -84,9 +95,10 @@ def export(names: Sequence[str], output: str | None, style: str) -> None:
     """Write one table to standard output or a file, or any number into a folder.
 
     \b
-    bogomolny golden export plane
-    bogomolny golden export field-square-0.5 -o square.csv
-    bogomolny golden export 'series-*' -o tables
+    Examples:
+      bogomolny golden export plane
+      bogomolny golden export field-square-0.5 -o square.csv
+      bogomolny golden export 'series-*' -o tables
     """
     tables = [golden.load(name) for name in _chosen(names)]
     if output is None:
@@ -115,6 +127,10 @@ def verify(names: Sequence[str], full: bool, style: str, output: str | None) -> 
     """Check each table's checksum, and recompute a sample of it.
 
     A NAME may also be an exported text file. The exit status is 1 if any table fails.
+
+    \b
+    Example:
+      bogomolny golden verify plane
     """
     chosen, results = _chosen(names), []
     for name in chosen:
@@ -135,7 +151,8 @@ def regenerate(names: Sequence[str], output: str | None, style: str) -> None:
     The exit status is 1 if any digit differs. All the tables take about a quarter of an hour.
 
     \b
-    bogomolny golden regenerate elements field-square-0.5 -o fresh
+    Example:
+      bogomolny golden regenerate elements field-square-0.5 -o fresh
     """
     chosen, results = [recipe_of(name).name for name in _chosen(names)], []
     if output is not None:

@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import click
@@ -26,9 +25,7 @@ TASKS = {
     "Test your own code": ("check", "golden", "element", "cancellation"),
     "Make, confirm and draw tables": ("sweep", "verify", "crosscheck", "plot"),
 }
-COMMANDS = tuple(
-    name for names in TASKS.values() for name in names if find_spec(f"refimpl.cli.{name}")
-)
+COMMANDS = tuple(name for names in TASKS.values() for name in names)
 
 
 class Refusal(click.ClickException):
@@ -50,11 +47,9 @@ class _Group(click.Group):
             rows = [
                 (name.ljust(width), _command(name).get_short_help_str(formatter.width - width - 6))
                 for name in names
-                if name in COMMANDS
             ]
-            if rows:
-                with formatter.section(task):
-                    formatter.write_dl(rows)
+            with formatter.section(task):
+                formatter.write_dl(rows)
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
         console.prepare()

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from refimpl.cli.destinations import output_options, picture
+from refimpl.cli.destinations import output_options, plot_option
 from refimpl.cli.options import area_options, digits_option, problem_options
-from refimpl.cli.output import columns, show
+from refimpl.cli.output import columns, save_picture, show
 from refimpl.display import caption_of
 from refimpl.errors import InputError
 from refimpl.problem import Problem
@@ -25,7 +25,7 @@ from refimpl.problem import Problem
     is_flag=True,
     help="With --order, add the order ε in the c_s in closed form, where χ has one.",
 )
-@click.option("--plot", metavar="FILE", callback=picture, help="Draw the size of the entries.")
+@plot_option("Draw the size of the entries.")
 @output_options
 def command(
     problem: Problem, exact: bool, plot: str | None, style: str, output: str | None, **options: Any
@@ -52,9 +52,7 @@ def command(
     if output is not None:
         result.save(output)
     if plot is not None:
-        from refimpl.drawing.canvas import save_figure
-
-        save_figure(result.plot().figure, plot)
+        save_picture(result.plot(), plot)
     data, rows = result.to_dict(), list(result.rows())
     lines: list[tuple[str, object]] = [
         *((f"Z{r}", f"u = {u}, v = {v}") for r, (u, v) in enumerate(result.zeros or ())),

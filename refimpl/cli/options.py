@@ -8,10 +8,6 @@ from typing import Any
 
 import click
 
-from refimpl.cli.destinations import format_option as format_option
-from refimpl.cli.destinations import output_options as output_options
-from refimpl.cli.destinations import picture as picture
-from refimpl.cli.destinations import writable as writable
 from refimpl.errors import InputError
 from refimpl.problem import Problem
 

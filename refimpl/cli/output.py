@@ -1,4 +1,4 @@
-"""Showing a result as text, JSON or CSV, and storing a report."""
+"""Showing a result as text, JSON or CSV, and storing a report or a picture."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import click
 
 from refimpl.cli.console import spelled
 from refimpl.display import aligned
+from refimpl.problem.value import Value, decimal_text, error_text
 from refimpl.storage.delimited import Rows, is_csv, save_rows, write_rows
 from refimpl.storage.envelope import json_pieces, write_report
 
@@ -37,6 +38,22 @@ def report(
         command = click.get_current_context().command_path.partition(" ")[2]
         write_report(output, {"command": command, **data})
     show(style, text=text, data=data, rows=rows)
+
+
+def save_picture(ax: Any, path: str) -> None:
+    """Write the figure of some Matplotlib axes, and let go of it."""
+    from matplotlib import pyplot
+
+    from refimpl.drawing.canvas import save_figure
+
+    save_figure(ax.figure, path)
+    pyplot.close(ax.figure)
+
+
+def value_cells(value: Value) -> tuple[str, str, str, str]:
+    """Return the cells re, im, error and bound of a CSV row."""
+    im = "" if value.im is None else decimal_text(value.im)
+    return decimal_text(value.re), im, error_text(value.radius), value.bound
 
 
 def columns(rows: Sequence[Sequence[object]]) -> str:

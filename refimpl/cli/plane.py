@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from refimpl.cli.options import digits_option, output_options, writable
+from refimpl.cli.destinations import output_options, writable
+from refimpl.cli.options import digits_option
 from refimpl.cli.output import columns, report
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""`bogomolny solve --plane`."""
+"""What `bogomolny solve --plane` stores and prints."""
 
 from __future__ import annotations
 
@@ -6,19 +6,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-import click
-
-from refimpl.cli.output import columns, show
-from refimpl.errors import AccuracyError, InputError
+from refimpl.cli.cores import CORE_LABELS, core_block, cores_or_warning
+from refimpl.cli.output import columns, show, value_cells
+from refimpl.errors import InputError
 from refimpl.problem import Problem
-from refimpl.problem.value import decimal_text, error_text
 
 if TYPE_CHECKING:
     from refimpl.plane_fields.layout import PlaneSelection
     from refimpl.plane_fields.solution import PlaneCore, PlaneSolution
 
 _TEXT_FIELDS = ("phi2", "B")
-_CORE_LABELS = {"a": "Samols' a", "b": "Samols' b", "slope": "core slope"}
 
 
 def show_plane(
@@ -64,27 +61,17 @@ def show_plane(
     show(style, text=text, data=data, rows=rows)
 
 
-def cores_or_warning(solution: Any) -> Sequence[Any]:
-    """Return the cores on a torus or in the plane, or warn that they are left out."""
-    try:
-        return list(solution.cores)
-    except AccuracyError as error:
-        click.echo(f"Warning: Samols' coefficients are left out, because {error}", err=True)
-        return ()
-
-
 def _core_record(core: PlaneCore) -> dict[str, Any]:
     place = {"x": str(core.x), "y": str(core.y), "multiplicity": core.multiplicity}
-    return place | {name: getattr(core, name).to_dict() for name in _CORE_LABELS}
+    return place | {name: getattr(core, name).to_dict() for name in CORE_LABELS}
 
 
 def _core_rows(cores: Sequence[PlaneCore]) -> Iterator[Sequence[object]]:
     yield "quantity", "x", "y", "multiplicity", "re", "im", "error", "bound"
     for core in cores:
-        for name in _CORE_LABELS:
-            value, place = getattr(core, name), (core.x, core.y, core.multiplicity)
-            re, im = decimal_text(value.re), "" if value.im is None else decimal_text(value.im)
-            yield f"core_{name}", *place, re, im, error_text(value.radius), value.bound
+        for name in CORE_LABELS:
+            place = core.x, core.y, core.multiplicity
+            yield f"core_{name}", *place, *value_cells(getattr(core, name))
 
 
 def _summary(
@@ -101,11 +88,7 @@ def _summary(
         f"{described(solution.offsets)}\n{how}\n"
         f"Errors are {solution.bound}, at every point, to be at most 1e-{solution.digits}."
     ]
-    for core in cores:
-        title = f"Zero at ({core.x}, {core.y})"
-        title += f", of multiplicity {core.multiplicity}" * (core.multiplicity > 1)
-        lines = [(f"  {label}", getattr(core, name)) for name, label in _CORE_LABELS.items()]
-        blocks.append(f"{title}\n{columns(lines)}")
+    blocks += [core_block(core, f"{core.x}, {core.y}") for core in cores]
     if len(shown):
         rows = shown.rows(route_of(solution), progress=True, decimal=False)
         blocks.append(columns([row[:-1] for row in rows]))

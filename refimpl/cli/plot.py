@@ -9,14 +9,9 @@ import click
 
 import refimpl
 from refimpl.cli import cancellation, check
-from refimpl.cli.options import (
-    Decorator,
-    area_options,
-    digits_option,
-    picture,
-    problem_options,
-    sides_of,
-)
+from refimpl.cli.destinations import picture
+from refimpl.cli.options import Decorator, area_options, digits_option, problem_options, sides_of
+from refimpl.cli.output import save_picture
 from refimpl.errors import InputError
 from refimpl.problem import Problem
 
@@ -39,12 +34,7 @@ def _order(default: int) -> Decorator:
 
 
 def _save(ax: Any, output: str) -> None:
-    from matplotlib import pyplot
-
-    from refimpl.drawing.canvas import save_figure
-
-    save_figure(ax.figure, output)
-    pyplot.close(ax.figure)
+    save_picture(ax, output)
     click.echo(f"Written to {output}.")
 
 
@@ -53,8 +43,9 @@ def command() -> None:
     """Draw a picture into a PNG, SVG or PDF file. No display is needed.
 
     \b
-    bogomolny plot field --zero 0.35,0.5 --zero 0.65,0.5 --epsilon 0.9 -o pair.png
-    bogomolny plot singularities --flux 6 -o six.svg
+    Examples:
+      bogomolny plot field --zero 0.35,0.5 --zero 0.65,0.5 --epsilon 0.9 -o pair.png
+      bogomolny plot singularities --flux 6 -o six.svg
     """
 
 
@@ -85,7 +76,12 @@ def field(
     output: str,
     **colours: Any,
 ) -> None:
-    """A field on the true cell, with the zeros marked."""
+    """A field on the true cell, with the zeros marked.
+
+    \b
+    Example:
+      bogomolny plot field --flux 2 --epsilon 0.8 --field phi2 --streamlines -o pair.png
+    """
     from matplotlib import colormaps
 
     from refimpl.fields.pictures import read_cells
@@ -132,7 +128,12 @@ def cut(
     physical: bool,
     output: str,
 ) -> None:
-    """Fields along a straight line."""
+    """Fields along a straight line.
+
+    \b
+    Example:
+      bogomolny plot cut --epsilon 0.8 --field B --field phi2 -o cut.png
+    """
     from refimpl.fields.tabulation import Selection
 
     Selection.of([point for point in (start, end) if point is not None], None, names, physical)
@@ -145,7 +146,12 @@ def cut(
 @_fields("absphi", "B")
 @_output
 def plane(flux: int, names: tuple[str, ...], output: str) -> None:
-    """The profile of the radial vortex in the plane."""
+    """The profile of the radial vortex in the plane.
+
+    \b
+    Example:
+      bogomolny plot plane --flux 2 -o profile.png
+    """
     _save(refimpl.plane(flux, _PICTURE_DIGITS, progress=True).plot(names), output)
 
 
@@ -155,7 +161,12 @@ def plane(flux: int, names: tuple[str, ...], output: str) -> None:
 @digits_option()
 @_output
 def coefficients(problem: Problem, order: int, digits: int, output: str) -> None:
-    """The size of A_k and h^(k) against the order."""
+    """The size of A_k and h^(k) against the order.
+
+    \b
+    Example:
+      bogomolny plot coefficients --order 20 -o sizes.png
+    """
     _save(refimpl.series(problem, order, digits, progress=True).plot(), output)
 
 
@@ -176,7 +187,12 @@ def coefficients(problem: Problem, order: int, digits: int, output: str) -> None
 def residual(
     problem: Problem, epsilons: tuple[str, ...], order: int, digits: int, output: str
 ) -> None:
-    """The paper's L2 and L∞ residuals against the order."""
+    """The paper's L2 and L∞ residuals against the order.
+
+    \b
+    Example:
+      bogomolny plot residual --epsilon 0.5 --order 20 -o residual.png
+    """
     from refimpl.plots import residual_decay
 
     values = [problem.epsilon(epsilon) for epsilon in epsilons]
@@ -188,25 +204,37 @@ def residual(
 @_order(100)
 @_output
 def singularities(problem: Problem, order: int, output: str) -> None:
-    """The disc of convergence and the singularities, in ε."""
+    """The disc of convergence and the singularities, in ε.
+
+    \b
+    Example:
+      bogomolny plot singularities --flux 6 -o six.svg
+    """
     _save(refimpl.convergence(problem, order, progress=True).plot(), output)
 
 
-@command.command()
+@command.command(short_help="A table that was stored with -o.")
 @click.argument("file")
 @click.option("--field", "name", metavar="NAME", help="For a solution, the field. [default: B]")
 @_output
 def table(file: str, name: str | None, output: str) -> None:
-    """A table stored with -o, as by `series`, `solve` or `metric`."""
-    from refimpl.moduli import Metric, MetricSeries
+    """A table stored with -o, by `series`, `solve`, `plane`, `metric` or `vibrations`.
+
+    \b
+    Example:
+      bogomolny plot table solution.json --field phi2 -o density.png
+    """
+    from refimpl.plane_fields.solution import PlaneSolution
+    from refimpl.plane_vortex.vortex import PlaneVortex
 
     result = refimpl.load(file)
     if isinstance(result, dict):
-        raise InputError(f"{file} is a report: give a table stored by `series` or `solve`")
-    if name is not None and isinstance(result, refimpl.Series):
-        raise InputError(f"{file} holds a series, which has no field: leave out --field")
-    if name is not None and isinstance(result, Metric | MetricSeries):
-        raise InputError(f"{file} holds a metric, which has no field: leave out --field")
+        raise InputError(
+            f"{file} is a report: give a table stored by `series`, `solve`, `plane`, `metric` or "
+            "`vibrations`"
+        )
+    if name is not None and not isinstance(result, refimpl.Solution | PlaneSolution | PlaneVortex):
+        raise InputError(f"{file} holds no solution, so it has no field: leave out --field")
     _save(result.plot() if name is None else result.plot(name), output)
 
 
@@ -226,7 +254,8 @@ command.add_command(
         "errors",
         "error_map",
         "The error map of `check`, on the true cell.\n\n"
-        "The report and the exit status are those of `check`, and a failure is drawn too.",
+        "The report and the exit status are those of `check`, and a failure is drawn too.\n\n"
+        "\b\nExample:\n  bogomolny plot errors B.npy --field B --epsilon 0.5 -o errors.png",
     )
 )
 command.add_command(
@@ -234,6 +263,7 @@ command.add_command(
         cancellation.loss_map,
         "cancellation",
         "plot",
-        "The digits that an algorithm loses over m and n.",
+        "The digits that an algorithm loses over m and n.\n\n"
+        "\b\nExample:\n  bogomolny plot cancellation --size 40 -o loss.png",
     )
 )

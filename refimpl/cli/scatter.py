@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from refimpl.cli.destinations import output_options, picture
+from refimpl.cli.destinations import output_options, plot_option
 from refimpl.cli.options import digits_option
-from refimpl.cli.output import columns, report
+from refimpl.cli.output import columns, report, save_picture
 from refimpl.errors import InputError
 
 
@@ -28,7 +28,7 @@ from refimpl.errors import InputError
     help="Give F² for zeros at ±S; repeatable. [default: at each A]",
 )
 @digits_option(8, "Absolute error at most 10^-D, for D up to 10.")
-@click.option("--plot", metavar="FILE", callback=picture, help="Draw the deflection and F².")
+@plot_option("Draw the deflection and F².")
 @output_options
 def command(
     impacts: tuple[str, ...],
@@ -57,9 +57,7 @@ def command(
     result = scattering.scatter(asked[0] if asked else 0, digits, progress=True)
     deflections, metric = result.deflections(asked), [(s, result.F2(s)) for s in places]
     if plot is not None:
-        from refimpl.drawing.canvas import save_figure
-
-        save_figure(result.plot().figure, plot)
+        save_picture(result.plot(), plot)
 
     listed = [
         {"impact": str(d.impact), "angle": d.angle.to_dict(), "closest": d.closest.to_dict()}

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import click
 
-from refimpl.cli.options import digits_option, output_options, problem_options
+from refimpl.cli.destinations import output_options
+from refimpl.cli.options import digits_option, problem_options
 from refimpl.cli.output import columns, show
 from refimpl.methods import METHODS, series
 from refimpl.problem import Mode, Problem, Series
@@ -54,8 +55,9 @@ def command(
     The text output is a summary. JSON, CSV and the stored table hold every coefficient.
 
     \b
-    bogomolny series --order 51 --digits 30 -o table.json
-    bogomolny series --zero 0.35,1/2 --zero 0.65,1/2 --order 10 --modes 2 --format csv
+    Examples:
+      bogomolny series --order 51 --digits 30 -o table.json
+      bogomolny series --zero 0.35,1/2 --zero 0.65,1/2 --order 10 --modes 2 --format csv
     """
     if modes is not None and (style != "text" or is_csv(output or "")):
         require_listable(order, max(modes, 0))

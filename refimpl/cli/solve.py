@@ -3,42 +3,21 @@
 from __future__ import annotations
 
 import itertools
-import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from refimpl.cli.options import (
-    area_options,
-    box_option,
-    digits_option,
-    output_options,
-    problem_options,
-    sides_of,
-)
-from refimpl.cli.output import columns, show
-from refimpl.cli.plane_fields import cores_or_warning, show_plane
+from refimpl.cli.destinations import output_options
+from refimpl.cli.options import area_options, box_option, digits_option, problem_options, sides_of
+from refimpl.cli.plane_fields import show_plane
+from refimpl.cli.torus_fields import TEXT_CORES, show_torus
 from refimpl.errors import InputError
 from refimpl.limits import MAX_MODES, MAX_ROWS, require_memory, whole_number
-from refimpl.problem import Mode, Problem, Real, Value
-from refimpl.problem.value import decimal_text, error_text
-
-if TYPE_CHECKING:
-    from refimpl.fields.cores import Core
-    from refimpl.fields.solution import Solution
-    from refimpl.fields.tabulation import Selection
+from refimpl.problem import Problem, Real
 
 _TEXT_FIELDS = ("phi2", "B", "h")
-_TEXT_CORES = 4
-_MORE_CORES = "For Samols' coefficients at each zero, add --cores."
-_LABELS = {
-    "N2": "𝒩²",
-    "flux": "total flux",
-    "energy": "total energy",
-    "abrikosov": "Abrikosov ratio",
-}
 
 
 @click.command("solve", short_help="The fields at one area, with proved digits.")
@@ -72,7 +51,7 @@ _LABELS = {
 @click.option(
     "--cores/--no-cores",
     default=None,
-    help=f"Give Samols' coefficients at each zero. [default: in text, up to {_TEXT_CORES} zeros]",
+    help=f"Give Samols' coefficients at each zero. [default: in text, up to {TEXT_CORES} zeros]",
 )
 @click.option(
     "--method",
@@ -109,15 +88,15 @@ def command(
     grid. With -o, a grid goes to the file alone.
 
     \b
-    bogomolny solve --epsilon 0.9 --digits 30 --at 0,0 --at 1/4,1/8
-    bogomolny solve --flux 2 --area 100 --grid 512 -o fields.npz
-    bogomolny solve --period 6,0 --period 2,5 --at-xy 0:6:13,2.5 --field absphi
-    bogomolny solve --flux 2 --epsilon 0.5 --lattice 64 -o start.npz
-    bogomolny solve --plane --offset -1,0 --offset 1,0 --digits 12 --at 0,0
+    Examples:
+      bogomolny solve --epsilon 0.9 --digits 30 --at 0,0 --at 1/4,1/8
+      bogomolny solve --flux 2 --area 100 --grid 512 -o fields.npz
+      bogomolny solve --period 6,0 --period 2,5 --at-xy 0:6:13,2.5 --field absphi
+      bogomolny solve --flux 2 --epsilon 0.5 --lattice 64 -o start.npz
+      bogomolny solve --plane --offset -1,0 --offset 1,0 --digits 12 --at 0,0
     """
     from refimpl.fields.links import require_lattice_file, require_sites
     from refimpl.fields.readout import read_grid
-    from refimpl.fields.solution import header, readout_of
     from refimpl.fields.solver import solve
     from refimpl.fields.tabulation import Selection
 
@@ -163,17 +142,7 @@ def command(
             "physical": stored.physical,
         }
         solution.save(output, **chosen, fields=fields or None, progress=True)
-    listed = _cores(solution, cores, style)
-    data = header(solution) | {
-        "periods": [[str(part) for part in period] for period in solution.periods],
-        "points": shown.records(readout_of(solution), progress=True),
-    }
-    if modes is not None:
-        data["modes"] = _mode_records(solution, reach)
-    data["cores"] = _core_records(listed)
-    rows = shown.rows(readout_of(solution), True) if len(shown) else _rows(solution, listed, reach)
-    text = summary(solution, listed, shown, reach, output) if style == "text" else ""
-    show(style, text=text, data=data, rows=rows)
+    show_torus(solution, shown, reach, cores, style, output)
 
 
 def _refuse(where: str, **options: object) -> None:
@@ -204,88 +173,3 @@ def _range(text: str) -> tuple[Real, Real, int]:
         case [first, last, count] if count.strip().isdecimal() and len(count) < 20:
             return Real(first), Real(last), whole_number("a range's count", int(count), 2, MAX_ROWS)
     raise InputError(f"{text[:40]!r} is not a range: give FIRST:LAST:COUNT, such as 0:6:13")
-
-
-def _modes(solution: Solution, reach: int) -> Iterator[tuple[Mode, dict[str, Value]]]:
-    window = range(-reach, reach + 1)
-    for n1 in window:
-        for n2 in window:
-            yield (n1, n2), {name: solution.mode(name, n1, n2) for name in ("h", "B", "phi2")}
-
-
-def _mode_records(solution: Solution, reach: int) -> Iterator[dict[str, Any]]:
-    for (n1, n2), values in _modes(solution, reach):
-        for name, value in values.items():
-            yield {"field": name, "n1": n1, "n2": n2, **value.to_dict()}
-
-
-def _cores(solution: Solution, asked: bool | None, style: str) -> Iterator[Core]:
-    """Yield the cores, or say why they are left out.
-
-    They are computed only when their turn comes to be printed, so the fields never wait for them.
-    """
-    if asked is None:
-        zeros = solution.problem.at(solution.epsilon).zeros
-        distinct = solution.problem.flux if zeros is None else len(set(zeros))
-        asked = style != "text" or distinct <= _TEXT_CORES
-    sys.stdout.flush()
-    yield from cores_or_warning(solution) if asked else ()
-
-
-def _core_records(cores: Iterable[Core]) -> Iterator[dict[str, Any]]:
-    for core in cores:
-        values = {name: getattr(core, name).to_dict() for name in ("u", "v", "a", "b", "slope")}
-        yield {"multiplicity": core.multiplicity, "bound": core.a.bound, **values}
-
-
-def _rows(solution: Solution, cores: Iterable[Core], reach: int) -> Iterator[Sequence[object]]:
-    """Yield the CSV form when no point is asked for. A zero is numbered in the column n1."""
-
-    def row(name: str, n1: object, n2: object, value: Value) -> Sequence[object]:
-        im = "" if value.im is None else decimal_text(value.im)
-        return name, n1, n2, decimal_text(value.re), im, error_text(value.radius), value.bound
-
-    yield "quantity", "n1", "n2", "re", "im", "error", "bound"
-    yield from (row(name, "", "", getattr(solution, name)) for name in _LABELS)
-    for number, core in enumerate(cores, 1):
-        yield "core_multiplicity", number, "", core.multiplicity, "", 0, core.a.bound
-        for name in ("u", "v", "a", "b", "slope"):
-            yield row(f"core_{name}", number, "", getattr(core, name))
-    for mode, values in _modes(solution, reach):
-        yield from (row(name, *mode, value) for name, value in values.items())
-
-
-def _core_blocks(cores: Iterable[Core]) -> Iterator[str]:
-    for core in cores:
-        title = f"Zero at ({float(core.u):.6g}, {float(core.v):.6g})"
-        title += f", of multiplicity {core.multiplicity}" * (core.multiplicity > 1)
-        lines = [("  Samols' a", core.a), ("  Samols' b", core.b), ("  core slope", core.slope)]
-        yield f"{title}\n{columns(lines)}"
-
-
-def summary(
-    solution: Solution, cores: Iterable[Core], shown: Selection, reach: int, output: str | None
-) -> str:
-    """Describe a solution, with the points and modes asked for."""
-    from refimpl.fields.solution import readout_of
-
-    how = "Newton's method"
-    if solution.method == "series":
-        how = f"The series summed to order {solution.details['order']}"
-    blocks = [
-        f"{solution.problem}\nε = {solution.epsilon}, area ≈ {float(solution.area):.6g}\n"
-        f"{how}. Errors are {solution.bound}, at every point, to be at most 1e-{solution.digits}.",
-        columns([(label, getattr(solution, name)) for name, label in _LABELS.items()]),
-    ]
-    blocks += list(_core_blocks(cores)) or [_MORE_CORES]
-    if len(shown):
-        rows = shown.rows(readout_of(solution), progress=True, decimal=False)
-        blocks.append(columns([row[:-1] for row in rows]))
-    if reach >= 0:
-        table = [(*mode, values["h"], values["B"]) for mode, values in _modes(solution, reach)]
-        blocks.append(columns([("n1", "n2", "h", "B"), *table]))
-    if output is not None:
-        blocks.append(f"Written to {output}.")
-    elif not len(shown):
-        blocks.append("For the fields, add --at U,V, --at-xy X,Y or --grid N.")
-    return "\n\n".join(blocks)

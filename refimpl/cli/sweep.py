@@ -61,8 +61,9 @@ def command(
     exit status 1.
 
     \b
-    bogomolny sweep job.toml -o tables
-    bogomolny sweep job.toml -o tables --scheduler tcp://127.0.0.1:8786
+    Examples:
+      bogomolny sweep job.toml -o tables
+      bogomolny sweep job.toml -o tables --scheduler tcp://127.0.0.1:8786
     """
     result = sweep(
         job,

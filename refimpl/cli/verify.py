@@ -21,7 +21,8 @@ def command(file: str, style: str, output: str | None) -> None:
     its contents have changed or are wrong, and 2 if it cannot be read as a table.
 
     \b
-    bogomolny verify table.json
+    Example:
+      bogomolny verify table.json
     """
     verdict = verify(file, progress=True)
     data = asdict(verdict)

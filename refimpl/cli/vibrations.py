@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from refimpl.cli.destinations import output_options, picture, writable
+from refimpl.cli.destinations import output_options, plot_option, writable
 from refimpl.cli.options import area_options, box_option, problem_options, sides_of
-from refimpl.cli.output import columns, report, show
+from refimpl.cli.output import columns, report, save_picture, show
 from refimpl.errors import InputError
 from refimpl.problem import Problem
 
@@ -44,7 +44,7 @@ _MODE_OPTIONS = ("mode", "sine", "export", "grid", "lattice", "box", "plot")
 @click.option("--grid", metavar="N[,N2]", help="The points of the export. [default: 64]")
 @click.option("--lattice", metavar="N[,N2]", help="Export link variables on so many sites.")
 @box_option("In the plane, the region to export or draw. [default: around the cores]")
-@click.option("--plot", metavar="FILE", callback=picture, help="Draw the mode.")
+@plot_option("Draw the mode.")
 @output_options
 def command(
     problem: Problem, threshold: bool, style: str, output: str | None, **options: Any
@@ -73,7 +73,7 @@ def command(
     found = vibrations(problem, **options, progress=True)
     if output is not None:
         found.save(output)
-    text = summary(found, output)
+    text = _summary(found, output)
     show(style, text=text, data=result.document(found), rows=result.rows(found))
     _write_mode(found, wanted)
 
@@ -106,14 +106,12 @@ def _write_mode(found: Vibrations, wanted: dict[str, Any]) -> None:
     if wanted["export"] is not None:
         mode.save(wanted["export"], grid=wanted["grid"], lattice=wanted["lattice"], box=box)
     if wanted["plot"] is not None:
-        from refimpl.drawing.canvas import save_figure
-
-        save_figure(mode.plot(box=box).figure, wanted["plot"])
+        save_picture(mode.plot(box=box), wanted["plot"])
     for path in filter(None, (wanted["export"], wanted["plot"])):
         click.echo(f"Mode {wanted['mode'] or 0} is written to {path}.", err=True)
 
 
-def summary(found: Vibrations, output: str | None) -> str:
+def _summary(found: Vibrations, output: str | None) -> str:
     """Describe the eigenvalues, and what is known of their number."""
     from refimpl.fluctuations.result import place, table
 

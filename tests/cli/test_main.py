@@ -5,9 +5,11 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+import click
 import pytest
 
 import refimpl.cli
+from refimpl.cli.main import main
 
 
 def test_a_closed_pipe_is_quiet_and_is_no_failed_comparison():
@@ -42,3 +44,14 @@ def test_the_help_lists_every_command_once_under_its_task(cli):
         m.stem for m in modules if hasattr(import_module(f"refimpl.cli.{m.stem}"), "command")
     ]
     assert sorted(name for names in tasks.values() for name in names) == sorted(commands)
+
+
+def test_every_summary_is_whole_and_every_help_has_an_example(cli):
+    waiting = [((), main)]
+    for words, command in waiting:
+        text = cli(*words, "--help").stdout
+        assert not words or re.search(r"Examples?:\n +bogomolny " + " ".join(words), text), words
+        if isinstance(command, click.Group):
+            assert not re.search(r"\w\.\.\.$", text, re.M), words
+            names = command.list_commands(None)
+            waiting += [((*words, name), command.get_command(None, name)) for name in names]

@@ -97,6 +97,15 @@ def test_the_command_writes_each_picture(cli, tmp_path, monkeypatch, words, name
     assert (tmp_path / name).read_bytes().startswith(start)
 
 
+def test_stored_vibrations_are_drawn_and_have_no_field(cli, tmp_path):
+    table, picture = tmp_path / "modes.json", tmp_path / "modes.svg"
+    assert cli("vibrations", "--epsilon", "0.3", "--digits", "6", "-o", table).exit_code == 0
+    refused = cli("plot", "table", table, "--field", "B", "-o", picture)
+    assert refused.exit_code == 2 and "leave out --field" in refused.stderr
+    assert cli("plot", "table", table, "-o", picture).exit_code == 0
+    assert "<svg" in picture.read_text()
+
+
 def test_only_results_are_drawn():
     with pytest.raises(InputError, match="a list cannot be drawn"):
         plots.field_map([1, 2])
