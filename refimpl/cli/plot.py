@@ -264,6 +264,6 @@ command.add_command(
         "cancellation",
         "plot",
         "The digits that an algorithm loses over m and n.\n\n"
-        "\b\nExample:\n  bogomolny plot cancellation --size 40 -o loss.png",
+        "\b\nExample:\n  bogomolny plot cancellation --size 40 --xi 25 -o loss.png",
     )
 )
