@@ -22,6 +22,9 @@ from refimpl.readers import Numbers
 IMPROVEMENT = 4
 PART_OF_RANGE = 0.1
 
+#: An error below this is the rounding of doubles, which no change explains.
+NOISE = 1e-13
+
 #: The fields whose values depend on the unit of length.
 WITH_UNITS = ("B", *DERIVED)
 

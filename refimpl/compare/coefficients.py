@@ -25,7 +25,7 @@ from refimpl.readers import Contents
 _GUARD_DIGITS = 4
 _ROOT_BITS = 64
 _SAMPLED = 300
-_IMPROVEMENT = 100
+_IMPROVEMENT_OF_A_SERIES = 100
 
 
 def check_coefficients(
@@ -75,7 +75,7 @@ def check_coefficients(
     )
     if result.passed or not diagnose:
         return result
-    goal = max(tolerance, errors[worst] / _IMPROVEMENT) - slack
+    goal = max(tolerance, errors[worst] / _IMPROVEMENT_OF_A_SERIES) - slack
     matches = tuple(itertools.islice(_matches(reference, given, conventions, goal, slack), 1))
     notes = () if matches else tuple(_hints(reference, given, expected, goal, conventions))
     return replace(result, matches=matches, notes=notes)

@@ -16,7 +16,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from refimpl.compare.alternatives import IMPROVEMENT, PART_OF_RANGE, signs
+from refimpl.compare.alternatives import IMPROVEMENT, NOISE, PART_OF_RANGE, signs
 from refimpl.compare.candidates import (
     Candidate,
     candidates_of,
@@ -37,7 +37,6 @@ from refimpl.problem.value import round_up
 _FEWEST_FOR_A_FIT = 12
 _MOST_MATCHES = 2
 _MOST_MEASURED = 6
-_NOISE = 1e-13
 # A fitted factor absorbs some of any smooth error, so it must do better.
 _IMPROVEMENT_BY_A_FACTOR = 10
 
@@ -77,9 +76,9 @@ def find_matches(
     )
     unchanged = [candidate.error for candidate in candidates if not keywords(candidate)]
     baseline = math.inf if failed is None or failed.winds_wrongly else min(unchanged)
-    if baseline <= IMPROVEMENT * _NOISE:
+    if baseline <= IMPROVEMENT * NOISE:
         return []
-    enough = max(_NOISE, min(float(tolerance), baseline / IMPROVEMENT) / IMPROVEMENT)
+    enough = max(NOISE, min(float(tolerance), baseline / IMPROVEMENT) / IMPROVEMENT)
     is_placed_otherwise = failed is not None and failed.samples.physical is not None
     for reading in others if is_placed_otherwise or _best(candidates) > enough else ():
         candidates += candidates_of(reference, reading, asked)
@@ -99,7 +98,7 @@ def find_matches(
             candidates += [
                 candidate for candidate in fit(reference, large, asked) if candidate.error <= goal
             ]
-    goal = min(baseline / IMPROVEMENT, max(2 * _best(candidates) + _NOISE, enough))
+    goal = min(baseline / IMPROVEMENT, max(2 * _best(candidates) + NOISE, enough))
     promising = [
         candidate
         for candidate in candidates
@@ -150,7 +149,7 @@ def _confirmed(
         is_better = IMPROVEMENT * error <= failed.max_error
     # Among many candidates, one is bound to come near a handful of points.
     is_better &= candidate.samples.size >= _FEWEST_FOR_A_FIT
-    is_good = error <= max(tolerance, Fraction(_NOISE))
+    is_good = error <= max(tolerance, Fraction(NOISE))
     return error if (is_better or is_good) and not measured.winds_wrongly else None
 
 
@@ -164,7 +163,7 @@ def lattice_matches(reference: Reference, failed: Measurement, tolerance: Fracti
         places += list(with_factors(reference, places, asked))
     found = []
     for candidate in places:
-        if candidate.error > 2 * _best(places) + _NOISE or candidate.conventions.endpoint:
+        if candidate.error > 2 * _best(places) + NOISE or candidate.conventions.endpoint:
             continue
         for signed in signs(samples, candidate.conventions):
             error = _confirmed(

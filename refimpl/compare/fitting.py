@@ -14,7 +14,7 @@ Shift = tuple[Fraction, Fraction]
 
 _SEARCH_POINTS = 64
 _MOST_EVALUATIONS = 12
-_NOISE = 1e-14
+_ROUNDING = 1e-14
 # A simpler number may leave this much more error than the best.
 _ALLOWANCE = 1.25
 # Near a zero, a logarithm would outweigh every other point.
@@ -68,14 +68,14 @@ def shortest_decimal(number: float, error: Callable[[float], float]) -> str:
     >>> shortest_decimal(0.50001, lambda s: 0.01 + abs(s - 0.50001))
     '0.5'
     """
-    goal = _ALLOWANCE * error(number) + _NOISE
+    goal = _ALLOWANCE * error(number) + _ROUNDING
     texts = (repr(float(f"{number:.{digits}g}")).removesuffix(".0") for digits in range(1, 18))
     return next(text for text in texts if error(float(text)) <= goal)
 
 
 def simplest_shift(shift: Reals, steps: tuple[int, int], error: Callable[[Shift], float]) -> Shift:
     """Prefer simple fractions, then halves of the `steps` of the data's grid, then decimals."""
-    goal = _ALLOWANCE * error((Fraction(shift[0]), Fraction(shift[1]))) + _NOISE
+    goal = _ALLOWANCE * error((Fraction(shift[0]), Fraction(shift[1]))) + _ROUNDING
     for simple in _roundings(shift, steps):
         if error(simple) <= goal:
             break

@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from refimpl.compare import lattices
+from refimpl.compare.alternatives import NOISE
 from refimpl.compare.differences import Measurement
 from refimpl.compare.placement import Reals, resolution
 from refimpl.compare.reference import Reference
@@ -20,7 +21,6 @@ NO_HINT = "None of the other conventions would match."
 
 _FEWEST_POINTS = 12
 _IMPROVEMENT_BY_AN_OFFSET = 30
-_NOISE = 1e-13
 
 
 def find_hints(reference: Reference, failed: Measurement) -> list[str]:
@@ -48,7 +48,7 @@ def _rounded_coordinates(reference: Reference, failed: Measurement) -> Iterator[
         return
     steps = resolution(failed.u, failed.v, failed.samples.size)
     offset = max(map(_distance_from_grid, (failed.u, failed.v), steps))
-    if _NOISE < offset < 1e-3 and failed.max_error < 4 * reference.steepness * offset:
+    if NOISE < offset < 1e-3 and failed.max_error < 4 * reference.steepness * offset:
         yield (
             f"The coordinates are up to {short(offset)} from a regular grid. If they were rounded, "
             "that can explain the error: write them in full."
@@ -66,7 +66,7 @@ def _wrong_offset(reference: Reference, failed: Measurement) -> Iterator[str]:
     errors = np.clip(failed.errors.ravel(), -1e100, 1e100)
     goal = min(abs(errors).max(), np.ptp(failed.expected)) / _IMPROVEMENT_BY_AN_OFFSET
     left = abs(errors - errors.mean()).max()
-    if errors.size >= _FEWEST_POINTS and max(left, _NOISE) <= goal and failed.max_error < 1e100:
+    if errors.size >= _FEWEST_POINTS and max(left, NOISE) <= goal and failed.max_error < 1e100:
         error = short(max(left, failed.slack.max()))
         yield f"It would match to {error} after adding {-errors.mean():.4g}."
 
@@ -93,7 +93,7 @@ def _wrong_area(reference: Reference, failed: Measurement) -> Iterator[str]:
     steps = resolution(failed.u, failed.v, errors.size)
     if name not in ("phi2", "B") or math.prod(steps) != errors.size or min(steps) < 8:
         return
-    if abs(errors.mean()) > max(abs(errors).max() / 4, _NOISE):
+    if abs(errors.mean()) > max(abs(errors).max() / 4, NOISE):
         excess = (
             errors.mean() * (1 if name == "phi2" else -2) / float(failed.conventions.factor(name))
         )

@@ -18,7 +18,7 @@ from refimpl.errors import InputError
 from refimpl.readers import Labelled, naming
 from refimpl.readers.contents import plain_name
 
-_PARTS = ("complex", "ri", "reim", "realimag", "cplx")
+_COMPLEX_DIMENSIONS = ("complex", "ri", "reim", "realimag", "cplx")
 
 
 def arranged(bundle: Bundle, layout: FileLayout) -> Bundle:
@@ -39,7 +39,7 @@ def arranged(bundle: Bundle, layout: FileLayout) -> Bundle:
     if len(bundle.values.shape) > 2 or not layout.is_matrix:
         bundle = bundle.changed(Labelled.squeezed)
     for name, length in bundle.values.sizes.items():
-        if length == 2 and roles.is_named(name, *_PARTS):
+        if length == 2 and roles.is_named(name, *_COMPLEX_DIMENSIONS):
             bundle = _selected(bundle, {name: (0, 1)})
     return (bundle if early else _named(bundle, layout.dimensions)).attached(is_last=True)
 

@@ -175,24 +175,17 @@ def _next_steps(
 ) -> Iterator[Keywords]:
     """Add one more option. A reading that already places the values is only narrowed further."""
     steps = list(found.doubts() if isinstance(found, Samples) else found.readings)
-    if isinstance(found, Samples):
-        if is_refined:
-            steps = (
-                []
-                if found.coordinates is None
-                else [s for s in steps if {"select", "dimensions"} & set(s)]
-            )
-        if (
-            found.physical is not None
-        ):  # using the file's lengths goes first, and dropping them last
-            steps.insert(len(steps) if found.physical else 0, {"physical": not found.physical})
+    if isinstance(found, Samples) and is_refined:
+        is_listed = found.coordinates is not None
+        steps = [step for step in steps if is_listed and step.keys() & {"select", "dimensions"}]
+    if isinstance(found, Samples) and found.physical is not None:
+        # Using the file's lengths goes first, and dropping them last.
+        steps.insert(len(steps) if found.physical else 0, {"physical": not found.physical})
+    earlier = so_far.get("select", {})
     for step in steps:
-        selections = so_far.get("select", {}), step.get("select", {})
-        if not (set(step) - {"select"}) & set(so_far) and not set(selections[0]) & set(
-            selections[1]
-        ):
-            merged = selections[0] | selections[1]
-            yield so_far | step | ({"select": merged} if merged else {})
+        added = step.get("select", {})
+        if not ((step.keys() - {"select"}) & so_far.keys() or earlier.keys() & added.keys()):
+            yield so_far | step | ({"select": earlier | added} if earlier or added else {})
 
 
 def of_function(

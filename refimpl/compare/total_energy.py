@@ -23,7 +23,7 @@ from refimpl.readers import Account
 
 TOTAL_ENERGY = Quantity("total_energy", "the total energy", ("total_energy", "E", "energy"))
 
-_UNITS = ("units", "vacuum", "charge", "scale")
+_UNIT_KEYWORDS = ("units", "vacuum", "charge", "scale")
 _NEAR = Fraction(1, 50)
 
 
@@ -33,7 +33,7 @@ def check_energy(
     """Compare the one number that a file holds, or names, with Bogomolny's bound."""
     conventions = file.conventions
     if others := {
-        k: v for k, v in conventions.changes().items() if k not in (*_UNITS, "flux_sign")
+        k: v for k, v in conventions.changes().items() if k not in (*_UNIT_KEYWORDS, "flux_sign")
     }:
         raise InputError(f"the total energy is at no point: leave out {as_options(others)}")
     given, account = _read(file)

@@ -13,6 +13,7 @@ from refimpl.problem import Problem, Real
 
 PLACEMENTS = ("zeros", "coefficients", "offsets", "separation", "distance")
 SHAPES = ("aspect", "angle", "modulus", "periods")
+WHOLE_KEYS = ("flux", "order", "digits", "modes", "count")
 
 _RANGES = {"digits": (1, MAX_DIGITS), "modes": (0, MAX_MODES)}
 _DEFAULT_DIGITS = 16

@@ -11,13 +11,12 @@ from typing import Any
 from refimpl.errors import InputError, LimitError
 from refimpl.problem import as_complex, as_pair
 from refimpl.sweeps import axes, names
-from refimpl.sweeps.case import PLACEMENTS, SHAPES, SweepCase, kind_of
+from refimpl.sweeps.case import PLACEMENTS, SHAPES, WHOLE_KEYS, SweepCase, kind_of
 from refimpl.sweeps.kinds import KINDS, Kind, kind_named
 
 Settings = Mapping[str, Any]
 
-_WHOLE = ("flux", "order", "digits", "modes", "count")
-_NUMBERS = ("flux", "aspect", "angle", "separation", "distance", "epsilon", "area", *_WHOLE[1:])
+_NUMBERS = ("flux", "aspect", "angle", "separation", "distance", "epsilon", "area", *WHOLE_KEYS[1:])
 #: What one pair of each list is called, and its two coordinates.
 _PAIRS = {
     "zeros": ("zero", "u", "v"),
@@ -154,7 +153,7 @@ def expanded(name: str, settings: Settings, so_far: int) -> Iterator[SweepCase]:
 def _choices(key: str, setting: Any) -> list[Any]:
     """Return the values of a key, or of one of its coordinates, as JSON data."""
     if key in _NUMBERS or key in _PAIRS:
-        return [axes.whole(x) if key in _WHOLE else str(x) for x in axes.values(setting)]
+        return [axes.whole(x) if key in WHOLE_KEYS else str(x) for x in axes.values(setting)]
     if key == "modulus":
         listed = setting if isinstance(setting, list | tuple) else [setting]
         if not listed or not all(isinstance(item, str | complex) for item in listed):

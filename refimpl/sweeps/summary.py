@@ -14,7 +14,7 @@ from refimpl.errors import BogomolnyError
 from refimpl.problem import Real, Value
 from refimpl.problem.value import decimal_text, error_text
 from refimpl.storage.delimited import inert, save_rows
-from refimpl.sweeps.case import SweepCase
+from refimpl.sweeps.case import WHOLE_KEYS, SweepCase
 from refimpl.sweeps.folder import Folder
 from refimpl.sweeps.kinds import Kind, kind_named
 
@@ -29,7 +29,6 @@ _RESULTS = ("N2", "energy", "abrikosov", "A_2", "A_last", "error", "bound")
 COLUMNS = ("name", "status", "kind", *_INPUTS, *_SETTINGS, *_RESULTS, "problem", "file", "message")
 
 _TEXT = ("name", "status", "kind", "method", "bound", "problem", "file", "message")
-_WHOLE = ("flux", "order", "modes", "digits", "count")
 _QUESTION = ("kind", *_INPUTS, *_SETTINGS, "count", "problem")
 _PROGRESS = ("status", "file", "message")
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?")
@@ -80,7 +79,7 @@ def typed(record: Row, values: Mapping[str, Value]) -> dict[str, object]:
     """Return a row in the summary's order, with numbers as numbers and results as `values`."""
     parts = {f"{name}_{part}" for name in values for part in ("re", "im")}
     cells: dict[str, object] = {
-        column: text if column in _TEXT else int(text) if column in _WHOLE else Decimal(text)
+        column: text if column in _TEXT else int(text) if column in WHOLE_KEYS else Decimal(text)
         for column, text in record.items()
         if column not in parts
     }
