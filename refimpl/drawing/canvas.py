@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +49,15 @@ def label(ax: Any, x: str, y: str, title: str, subtitle: object) -> None:
     ax.set(xlabel=x, ylabel=y)
     case = textwrap.fill(str(subtitle), 70, max_lines=2, placeholder=" …")
     ax.set_title(f"{title}\n{case}", fontsize="medium")
+
+
+def line_style(style: Mapping[str, Any], **defaults: Any) -> dict[str, Any]:
+    """Lay a user's keywords for lines over `defaults`, with short names such as lw spelled out."""
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.collections import LineCollection
+    from matplotlib.lines import Line2D
+
+    return defaults | normalize_kwargs(normalize_kwargs(dict(style), Line2D), LineCollection)
 
 
 def picture_format(path: PathLike) -> str:

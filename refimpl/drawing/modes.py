@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.colors import CenteredNorm
 from matplotlib.ticker import MaxNLocator
 
-from refimpl.drawing.canvas import axes_for, label
+from refimpl.drawing.canvas import axes_for, label, line_style
 from refimpl.drawing.cell import Sample, draw_field
 from refimpl.drawing.region import Cell
 
@@ -29,7 +29,9 @@ def draw_levels(
 ) -> Any:
     """Draw each ω² as a bar in its column, with the line ω² = 1 where the charged modes start."""
     ax = axes_for(ax)
-    ax.hlines(omega2, np.subtract(columns, 0.35), np.add(columns, 0.35), **{"lw": 2, **style})
+    ax.hlines(
+        omega2, np.subtract(columns, 0.35), np.add(columns, 0.35), **line_style(style, linewidth=2)
+    )
     ax.axhline(1, color="0.5", linestyle="--", linewidth=0.8)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set_ylim(bottom=0)

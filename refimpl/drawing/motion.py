@@ -6,15 +6,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.cbook import normalize_kwargs
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
-from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from refimpl.drawing.canvas import axes_for, label
+from refimpl.drawing.canvas import axes_for, label, line_style
 from refimpl.drawing.cell import finish
 from refimpl.drawing.region import Cell
 
@@ -30,12 +28,10 @@ def draw_paths(cell: Cell, times: Array, zeros: Array, ax: Any, **style: Any) ->
     moments = np.repeat((times[:-1] + times[1:]) / 2, zeros.shape[1])
     # A piece that crosses the edge is drawn from both of its ends, and clipped to the cell.
     folded = np.concatenate([pieces - np.floor(pieces[:, [end]]) for end in (0, 1)])
-    chosen: dict[str, Any] = {
-        "norm": Normalize(times[0], times[-1]),
-        "linewidth": 2,
-        "capstyle": "round",
-    }
-    chosen |= normalize_kwargs(style, LineCollection)
+    chosen = line_style(style, linewidth=2, capstyle="round")
+    chosen.setdefault("clim", (chosen.pop("vmin", None), chosen.pop("vmax", None)))
+    if chosen["clim"] == (None, None):
+        chosen.setdefault("norm", Normalize(times[0], times[-1]))
     if "color" in chosen:  # the colour bar then shows that one colour
         chosen["cmap"] = ListedColormap([chosen.pop("color")])
     lines = LineCollection(list(folded @ cell.periods), array=np.tile(moments, 2), **chosen)
@@ -53,8 +49,10 @@ def draw_scattering(
 ) -> Any:
     """Draw the deflection and F² over one axis of lengths, and mark one deflection."""
     ax = axes_for(ax)
-    (line,) = ax.plot(lengths, angles, **_line(style, label="deflection in radians, against $a$"))
-    ax.plot(lengths, squared, **_line(style, linestyle="--", label=r"$F^2$, against $\sigma$"))
+    (line,) = ax.plot(
+        lengths, angles, **line_style(style, label="deflection in radians, against $a$")
+    )
+    ax.plot(lengths, squared, **line_style(style, linestyle="--", label=r"$F^2$, against $\sigma$"))
     ax.plot(*mark, "o", color=line.get_color())
     ax.set(xlim=(0, lengths[-1]), ylim=(0, 1.65))
     ax.grid(True, alpha=0.3)
@@ -87,13 +85,9 @@ def draw_metric(
 def draw_metric_orders(logs: Sequence[float], caption: object, ax: Any, **style: Any) -> Any:
     """Draw the decimal logarithm of the largest entry at each order, from order 0."""
     ax = axes_for(ax)
-    ax.plot(range(len(logs)), logs, **_line(style, marker="o", markersize=3))
+    ax.plot(range(len(logs)), logs, **line_style(style, marker="o", markersize=3))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.grid(True, alpha=0.3)
     y = r"$\log_{10} \max_{ab} |g^{(k)}_{ab}|$"
     label(ax, "order $k$", y, "Size of the metric's coefficients", caption)
     return ax
-
-
-def _line(style: dict[str, Any], **defaults: Any) -> dict[str, Any]:
-    return {**defaults, **normalize_kwargs(style, Line2D)}

@@ -29,8 +29,8 @@ def newton(plan: NewtonPlan, advance: Advance) -> tuple[Approximant, float]:
     rough = plan.start(eta)
     coarse, shape = (eta.grid_for(plan.reach(aim)) for aim in (2, min(START_DIGITS, plan.target)))
     if math.prod(coarse) > 4 * rough.size:  # the plan's look was far coarser still
-        rough, _, peak = Relaxation(torus, coarse).solve(eta, rough, peak)
-    rough, rough_nu, peak = Relaxation(torus, shape).solve(eta, rough, peak)
+        rough, _, peak = Relaxation(torus, coarse, advance).solve(eta, rough, peak)
+    rough, rough_nu, peak = Relaxation(torus, shape, advance).solve(eta, rough, peak)
     advance(plan.effort(START_DIGITS))
     target = residual_digits(torus, plan.digits, rough, rough_nu) + 1
     eta.refine(shape, START_DIGITS + 4, peak)
@@ -55,7 +55,7 @@ def _step(eta: Iterate, nu: arb, aim: float, advance: Advance) -> tuple[arb, flo
     before = -math.log10(size) - miss.exponent * math.log10(2)
     # The linear solve need gain only what is still missing.
     tolerance = 10.0 ** -min(max(aim - before + 3, 3), 15)
-    relaxation = Relaxation(eta.torus, (miss.density.shape[0], miss.density.shape[1]))
+    relaxation = Relaxation(eta.torus, (miss.density.shape[0], miss.density.shape[1]), advance)
     step, shift = relaxation.correction(miss.density, miss.residual, tolerance)
     eta.add(step, miss.exponent)
     with working_precision(bits_for(aim) + 128):

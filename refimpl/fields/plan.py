@@ -13,7 +13,7 @@ from refimpl.fields.observables import residual_digits
 from refimpl.fields.relaxation import Relaxation
 from refimpl.fields.torus import Torus
 from refimpl.precision import working_precision
-from refimpl.progress import Advance
+from refimpl.progress import Advance, unreported
 from refimpl.spectral import NO_SYMMETRY
 from refimpl.spectral.spectrum import Array, indices, odd_grid_for, reach_of
 
@@ -51,7 +51,7 @@ class NewtonPlan:
     widening: float = 1
 
     @classmethod
-    def make(cls, torus: Torus, digits: int) -> NewtonPlan:
+    def make(cls, torus: Torus, digits: int, advance: Advance = unreported) -> NewtonPlan:
         """Take a quick look at the solution, and refuse one that will not fit in memory."""
         target, peak = cost.guess(torus, digits)
         cost.require_room(torus, target, peak, torus.symmetries()[0])
@@ -62,7 +62,7 @@ class NewtonPlan:
         bits = cost.working_bits(torus, odd_grid_for(reach), 20, peak)
         is_small = cost.prefers_limbs(reach, bits, NO_SYMMETRY)
         scout = LimbIterate(torus, bits) if is_small else BallIterate(torus)
-        relaxation = Relaxation(torus, scout.grid_for(reach))
+        relaxation = Relaxation(torus, scout.grid_for(reach), advance)
         rough, nu, peak = relaxation.solve(scout, np.zeros((1, 1), complex), peak)
         plan = cls(torus, digits, residual_digits(torus, digits, rough, nu) + 1, peak, rough)
         cost.require_room(torus, plan.target, peak, torus.symmetries()[0])

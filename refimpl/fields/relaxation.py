@@ -14,6 +14,7 @@ import numpy as np
 from refimpl.errors import AccuracyError
 from refimpl.fields.equation import Iterate
 from refimpl.fields.torus import Torus
+from refimpl.progress import Advance
 from refimpl.spectral.spectrum import (
     Array,
     Shape,
@@ -32,9 +33,13 @@ _NEGLIGIBLE = 36
 
 
 class Relaxation:
-    """The equation on one grid, in double precision."""
+    """The equation on one grid, in double precision.
 
-    def __init__(self, torus: Torus, shape: Shape) -> None:
+    The number of steps is not known, so each reports no cost to `advance`. That keeps a bar alive.
+    """
+
+    def __init__(self, torus: Torus, shape: Shape, advance: Advance) -> None:
+        self._advance = advance
         self.shape, self.reach, self.epsilon = shape, resolved_by(shape), float(torus.epsilon)
         self.symbol, self.mean = symbol(torus, self.reach), (0, self.reach[1])
 
@@ -47,6 +52,7 @@ class Relaxation:
             return float(np.einsum("ij,ij->", density, values)) / density.size
 
         def half_hessian(change: Array) -> Array:
+            self._advance(0)
             values = synthesise_doubles(change, self.shape)
             values -= weighted_mean(values)
             values *= weight

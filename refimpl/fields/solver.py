@@ -108,7 +108,8 @@ def solve(
 
 def _by_newton(torus: Torus, digits: int, progress: bool) -> tuple[Approximant, Certificate]:
     """Return a candidate whose certificate proves every quantity to `digits` decimals."""
-    plan = NewtonPlan.make(torus, digits)
+    with meter(progress, 1, "Plan") as advance:
+        plan = NewtonPlan.make(torus, digits, advance)
     for _ in range(_ATTEMPTS):  # the first nearly always serves
         with meter(progress, plan.total_effort, "Newton") as advance:
             candidate, target = newton(plan, advance)

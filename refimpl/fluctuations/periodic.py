@@ -20,10 +20,10 @@ from refimpl.fields.solver import solve
 from refimpl.fluctuations import counting
 from refimpl.fluctuations.enclosure import TrialSpace
 from refimpl.limits import MAX_DIGITS, require_memory
-from refimpl.linearised.operator import Operator, RoughOperator, grid_of
+from refimpl.linearised.operator import Operator, RoughOperator, grid_of, surcharges
 from refimpl.precision import bits_for, working_precision
 from refimpl.problem import Problem, Real
-from refimpl.progress import Advance, meter
+from refimpl.progress import Advance, meter, unreported
 from refimpl.spectral import Function, Grid, Lattice
 from refimpl.spectral.spectrum import Array, Reach, dot, resized
 
@@ -43,13 +43,16 @@ def require_room(problem: Problem, epsilon: Real, count: int, digits: int) -> No
     with working_precision(64):
         # Modes fall by a digit for each unit of wave number, and faster at small ε.
         faintness = max(1.0, -0.4 * float(epsilon.ball().log()))
-        wave_number = (digits + 10) / math.sqrt(faintness) + math.sqrt(ceiling)
-        points = float(lattice.area()) * (wave_number / math.pi) ** 2
-    require_memory(
-        (_SHARED_FUNCTIONS + _FUNCTIONS_PER_MODE * count) * points * (16 + bits_for(digits) / 5),
-        f"{count} modes to {digits} digits",
-        "ask for fewer modes or digits, or a smaller area",
-    )
+        area = float(lattice.area())
+    functions = _SHARED_FUNCTIONS + _FUNCTIONS_PER_MODE * count
+    for reach, precision in surcharges(lattice, digits):
+        wave_number = (digits + 10 + reach) / math.sqrt(faintness) + math.sqrt(ceiling)
+        points = area * (wave_number / math.pi) ** 2
+        require_memory(
+            functions * points * (16 + bits_for(digits + precision) / 5),
+            f"{count} modes to {digits} digits",
+            "ask for fewer modes or digits, or a smaller area",
+        )
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class Setting:
     reach: Reach
 
     @classmethod
-    def of(cls, solution: Solution, count: int) -> Setting:
+    def of(cls, solution: Solution, count: int, advance: Advance = unreported) -> Setting:
         """Choose a grid with room for ρ times an eigenfunction, and count the eigenvalues."""
         readout = readout_of(solution)
         own = grid_of(readout)
@@ -73,12 +76,15 @@ class Setting:
         grid = Grid.of(lattice, box, own.numbers.fraction_bits + 8, integer_bits=28)
         with grid.precision():
             operator = Operator.of_candidate(readout, grid)
+            advance(0)
             distance = readout.proof.error().upper().expm1().upper()  # formula (1)
             return cls(
                 operator, distance, counting.census(operator.density, distance, count), reach
             )
 
-    def rough_modes(self, goal: float = _DOUBLE_RESIDUAL) -> tuple[Array, Array]:
+    def rough_modes(
+        self, goal: float = _DOUBLE_RESIDUAL, advance: Advance = unreported
+    ) -> tuple[Array, Array]:
         """Return the eigenvalues below the gap and their orthonormal spectra, in doubles."""
         with self.operator.grid.precision():
             rough = self.operator.rough
@@ -87,6 +93,7 @@ class Setting:
             math.inf,
         )
         for _ in range(_ROUGH_STEPS):
+            advance(0)
             levels, vectors, residuals = _rayleigh_ritz(rough, vectors)
             size = max(math.sqrt(dot(residual, residual)) for residual in residuals)
             if size < goal * (1 + levels[-1]) or 1e-10 > size > previous / 4:
@@ -98,9 +105,13 @@ class Setting:
             ]
         raise AccuracyError("the modes did not settle in double precision: try another count")
 
-    def trial(self, vectors: list[Function]) -> TrialSpace:
+    def trial(self, vectors: list[Function], advance: Advance = unreported) -> TrialSpace:
         """Apply Ĥ to exact polynomials."""
-        return TrialSpace(vectors, [self.operator(x) for x in vectors], self.distance)
+        images = []
+        for vector in vectors:
+            advance(0)
+            images.append(self.operator(vector))
+        return TrialSpace(vectors, images, self.distance)
 
 
 def _rayleigh_ritz(rough: RoughOperator, vectors: Array) -> tuple[Array, Array, Array]:
@@ -117,9 +128,12 @@ def _rayleigh_ritz(rough: RoughOperator, vectors: Array) -> tuple[Array, Array, 
 def refined(setting: Setting, digits: int, advance: Advance) -> TrialSpace:
     """Improve the trial functions until they give the eigenvalues to 10^-digits, or stall."""
     grid, rough = setting.operator.grid, setting.operator.rough
-    levels, spectra = setting.rough_modes(max(10.0 ** -min(digits / 2 + 3, 99), _DOUBLE_RESIDUAL))
+    levels, spectra = setting.rough_modes(
+        max(10.0 ** -min(digits / 2 + 3, 99), _DOUBLE_RESIDUAL), advance
+    )
     goal = (arb(10) ** -digits * (setting.census.floor - float(levels[-1]))).mid()
-    trial, previous = setting.trial([Function.from_doubles(grid, x) for x in spectra]), arb(1)
+    trial = setting.trial([Function.from_doubles(grid, x) for x in spectra], advance)
+    previous = arb(1)
     while goal < (size := trial.squared_residual.upper()) < previous / 100:
         advance(float((previous / size).log_base(10)))
         tolerance, previous = max(float((goal / size).sqrt()) / 10, _STEP_TOLERANCE), size
@@ -129,7 +143,7 @@ def refined(setting: Setting, digits: int, advance: Advance) -> TrialSpace:
             right = resized(residual.doubles(scale), setting.reach)
             step = rough.solve(right, tolerance, shift=level, deflate=list(spectra))
             improved.append(vector - Function.from_doubles(grid, step, scale))
-        trial = setting.trial(improved)
+        trial = setting.trial(improved, advance)
     return trial
 
 
@@ -141,10 +155,12 @@ def lowest(
     require_room(problem, epsilon, count, digits)
     for guard in _GUARD_DIGITS:
         solution = solve(problem, epsilon, min(digits + guard, MAX_DIGITS), progress=progress)
-        setting = Setting.of(solution, count)
-        census, grid = setting.census, setting.operator.grid
-        with grid.precision(), meter(progress, digits + 2, "modes") as advance:
-            trial = refined(setting, digits + 2, advance)
+        with meter(progress, digits + 2, "Modes") as advance:
+            setting = Setting.of(solution, count, advance)
+            census, grid = setting.census, setting.operator.grid
+            with grid.precision():
+                trial = refined(setting, digits + 2, advance)
+        with grid.precision():
             balls = trial.eigenvalues(census.floor, len(census.vectors))[:count]
             error = max(ball.rad() for ball in balls)
             if 4 * error < arb(10) ** -digits:

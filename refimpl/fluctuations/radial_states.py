@@ -77,7 +77,7 @@ def bound_states(flux: int, digits: int, progress: bool = False) -> list[BoundSt
         proof = proof_of(plane(flux, digits, progress=progress))
     bits = bits_for(digits) + _GUARD_BITS
     wells, states = ladder(proof, bits), []
-    with meter(progress, sum(counts), "bound states") as advance:
+    with meter(progress, sum(counts), "Bound states") as advance:
         for k, kappas in enumerate(guesses):
             for nodes, kappa in enumerate(kappas):
                 with working_precision(bits + _ROUNDING_BITS):

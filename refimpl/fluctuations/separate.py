@@ -28,7 +28,7 @@ from refimpl.limits import require_memory
 from refimpl.linearised.sampled import Array, SampledTorus
 from refimpl.plane_fields.embedding import embed, margin_for
 from refimpl.problem import Pair, Problem
-from refimpl.progress import meter
+from refimpl.progress import Advance, meter, unreported
 
 #: An error in V moves an eigenvalue of K(0) by less than this many times as much.
 SENSITIVITY = 100
@@ -108,7 +108,9 @@ class Kernel:
         """Return ψ = G √V vector on the grid. It is right inside the disc."""
         return np.asarray(fft.irfft2(green * self._source(vector), self.grid.shape))
 
-    def leading(self, kappa: float, number: int, start: Array | None = None) -> tuple[Array, Array]:
+    def leading(
+        self, kappa: float, number: int, start: Array | None = None, advance: Advance = unreported
+    ) -> tuple[Array, Array]:
         """Return at least `number` of the largest eigenvalues of K, descending, and their vectors.
 
         As κ → 0 one eigenvalue grows as ln 1/κ, with the vector √V. At 0 that is left out.
@@ -123,6 +125,7 @@ class Kernel:
             return block if kappa else np.asarray(block - unit @ (unit.T @ block))
 
         def apply(block: Array) -> Array:
+            advance(0)
             images = [self.root * self.wave(green, x)[self._support] for x in project(block).T]
             return project(np.transpose(images))
 
@@ -180,11 +183,13 @@ def spectrum(landscape: Landscape, progress: bool = False) -> Spectrum:
     digits = landscape.digits
     coarse, fine = (Kernel(landscape, digits + extra) for extra in (1.5, 3))
     size = len(landscape.zeros) + 1
-    while (strengths := fine.leading(0, size)[0][:size])[-1] > 0.99:
-        size *= 2
-    doubt = abs(strengths - coarse.leading(0, size)[0][:size]) + SENSITIVITY * landscape.error
+    with meter(progress, 1, "Count") as advance:
+        while (strengths := fine.leading(0, size, advance=advance)[0][:size])[-1] > 0.99:
+            size *= 2
+        others = coarse.leading(0, size, advance=advance)[0][:size]
+    doubt = abs(strengths - others) + SENSITIVITY * landscape.error
     number = 1 + int((strengths > 1 + doubt).sum())
-    with meter(progress, number * (number + 1), "bound states") as advance:
+    with meter(progress, number * (number + 1), "Bound states") as advance:
         rough = _states(coarse, [0.5] * number, digits, advance)
         states = _states(fine, [state.kappa for state in rough], digits, advance)
     errors = [
@@ -195,7 +200,7 @@ def spectrum(landscape: Landscape, progress: bool = False) -> Spectrum:
 
 
 def _states(
-    kernel: Kernel, guesses: Sequence[float], digits: int, advance: Callable[[float], object]
+    kernel: Kernel, guesses: Sequence[float], digits: int, advance: Advance
 ) -> list[KernelState]:
     """Make the j-th eigenvalue of K equal 1, for each j. Each step squares the error of κ.
 
@@ -203,7 +208,7 @@ def _states(
     """
     negligible, states = 10.0 ** -(digits / 2 + 1), []
     solved_at = guesses[0]
-    _, vectors = kernel.leading(solved_at, len(guesses))
+    _, vectors = kernel.leading(solved_at, len(guesses), advance=advance)
     for j in range(len(guesses)):
         for step in range(_MAX_STEPS):
             kappa = kernel.balance(vectors[:, j], negligible)
@@ -211,7 +216,7 @@ def _states(
                 break
             is_guess_better = step == 0 and guesses[j] != guesses[0]
             solved_at = guesses[j] if is_guess_better else kappa
-            _, vectors = kernel.leading(solved_at, len(guesses), vectors)
+            _, vectors = kernel.leading(solved_at, len(guesses), vectors, advance)
         else:
             raise AccuracyError("a bound state did not settle: ask for fewer digits")
         states.append(KernelState(kappa, vectors[:, j], kappa == negligible))

@@ -48,7 +48,7 @@ def threshold_separation(digits: int = 8, *, progress: bool = False) -> Value:
     from scipy.optimize import brentq
 
     digits = whole_number("digits", digits, 1, MAX_THRESHOLD_DIGITS)
-    with meter(progress, _SECANT_STEPS, "threshold") as advance:
+    with meter(progress, _SECANT_STEPS, "Threshold") as advance:
         rough = brentq(lambda d: _excess(d, _ROUGH_DIGITS)[0], *_BRACKET, xtol=1e-4)
         last, distance = rough + 2e-4, rough
         before, _ = _excess(last, digits + 2)

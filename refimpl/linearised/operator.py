@@ -6,14 +6,16 @@ Doubles propose, and `Function` encloses. Work inside `grid.precision()`.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from flint import arb
 
+from refimpl.fields.plan import NewtonPlan
 from refimpl.fields.readout import Readout
+from refimpl.fields.torus import Torus
 from refimpl.precision import bits_for, working_precision
 from refimpl.problem.value import error_text
 from refimpl.progress import Advance
@@ -39,6 +41,8 @@ _ROOT_OF_LATTICE_SUM = 2.5
 _FAINT = 1e-8
 _LEAST_EPSILON = 1e-60
 _STEP_TOLERANCE = 1e-15
+# A torus is thin if its shortest period goes this many times into its height.
+_THIN = 4
 
 
 def grid_of(readout: Readout, *, integer_bits: int = 24) -> Grid:
@@ -51,6 +55,22 @@ def grid_of(readout: Readout, *, integer_bits: int = 24) -> Grid:
         bits_for(-proof.residual.adjusted()) + peak + faintness + 2 * max(proof.grid).bit_length()
     )
     return Grid.of(torus, box, bits + 12, integer_bits=integer_bits + peak)
+
+
+def surcharges(lattice: Lattice, digits: float) -> Iterator[tuple[float, float]]:
+    """Foresee how many further digits of reach and of precision `grid_of` will take.
+
+    The first answer, none, comes at once. On a thin torus a quick look at the solution follows,
+    since distant zeros make |χ|² tiny there, and the exponent must make up for it.
+    """
+    yield 0, 0
+    with working_precision(64):
+        first, second = lattice.reduced_periods()
+        is_thin = (second / first).imag > _THIN
+    if is_thin:
+        plan = NewtonPlan.make(Torus.of(lattice.problem, lattice.epsilon), math.ceil(digits))
+        depth, peak = max(plan.target - digits - 4, 0), max(plan.peak, 0) / math.log(10)
+        yield depth + peak, depth + 2 * peak
 
 
 @dataclass(frozen=True, eq=False, repr=False)

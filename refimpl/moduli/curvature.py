@@ -19,6 +19,7 @@ from flint import acb, arb
 from refimpl.moduli.form import Background
 from refimpl.moduli.products import Products
 from refimpl.moduli.tangents import Tangents
+from refimpl.progress import unreported
 from refimpl.spectral import Function
 
 
@@ -57,7 +58,7 @@ def gaussian_curvature(background: Background, tangents: Tangents) -> arb:
         square_im.inner(l_re) - square_re.inner(l_im) - 2 * x_im.inner(l_squared)
         - x_re.inner(sigma_im) + x_im.inner(sigma_re),
     )  # fmt: skip
-    table = operator.pairings([sigma_re, sigma_im, energy], energy.error, lambda _: None)
+    table = operator.pairings([sigma_re, sigma_im, energy], energy.error, unreported)
     bend = modulus.inner(screened - 4 * overlap + 4 * l_squared)
     bend -= table[0][0] + table[1][1] + 2 * table[2][2]
     squared_slope = (slope * slope.conjugate()).real

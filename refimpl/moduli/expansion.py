@@ -22,7 +22,7 @@ from refimpl.limits import require_memory
 from refimpl.moduli.products import Products, complex_form
 from refimpl.moduli.tangents import Tangents, along_coefficients, along_zeros
 from refimpl.precision import bits_for, current_bits, working_precision
-from refimpl.progress import Advance, meter
+from refimpl.progress import Advance, meter, unreported
 from refimpl.spectral import Format, Function, Grid, History, Lattice, Sketch
 from refimpl.spectral.aliasing import product_errors
 
@@ -178,7 +178,7 @@ def _pilot(lattice: Lattice, order: int) -> Growth:
                 for left in (tangents.state, tangents.vectors[-1])
             )
             try:
-                recurrence = _Recurrence(chi2, count, lambda _: None, proved=False)
+                recurrence = _Recurrence(chi2, count, unreported, proved=False)
                 terms = list(zip(recurrence.weight, recurrence.response(source), strict=True))
             except OverflowError:
                 room *= 2

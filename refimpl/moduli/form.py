@@ -15,9 +15,10 @@ from functools import cached_property
 
 from flint import acb, acb_mat, arb
 
+from refimpl.fields.cost import STRIP
 from refimpl.fields.readout import Readout
 from refimpl.limits import require_memory
-from refimpl.linearised.operator import Operator, grid_of
+from refimpl.linearised.operator import Operator, grid_of, surcharges
 from refimpl.moduli.products import Products, complex_form
 from refimpl.moduli.tangents import Tangents
 from refimpl.precision import working_precision
@@ -32,14 +33,16 @@ def require_room(lattice: Lattice, digits: float) -> None:
     with working_precision(64):
         sides = [min(float(abs(period)), 1e100) for period in lattice.reduced_periods()]
         # At small ε the modes fall faster than exp(−2.3 |k|).
-        strip = math.sqrt(2.3**2 - 2 * max(float(lattice.epsilon.ball().log()), -digits * 2.3))
-    points = math.prod((digits + 6) * math.log(10) / strip * side / math.pi for side in sides)
+        strip = math.sqrt(STRIP**2 - 2 * max(float(lattice.epsilon.ball().log()), -digits * 2.3))
     flux = lattice.problem.flux
-    require_memory(
-        6e7 + (0.7 * digits + 14) * points * (10 * flux + 30),
-        f"the metric for flux {flux} on an area of {sides[0] * sides[1]:.3g}",
-        "ask for fewer digits, or a smaller area",
-    )
+    for reach, precision in surcharges(lattice, digits):
+        wave_number = (digits + 6 + reach) * math.log(10) / strip
+        points = math.prod(wave_number * side / math.pi for side in sides)
+        require_memory(
+            6e7 + (0.7 * (digits + precision) + 14) * points * (10 * flux + 30),
+            f"the metric for flux {flux} on an area of {sides[0] * sides[1]:.3g}",
+            "ask for fewer digits, or a smaller area" + ", or a less thin torus" * bool(reach),
+        )
 
 
 class Background:

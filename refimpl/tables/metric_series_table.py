@@ -7,11 +7,11 @@ from typing import Any
 from refimpl.errors import InputError
 from refimpl.limits import whole_number
 from refimpl.moduli import Hermitian, MetricSeries, metric
-from refimpl.moduli.measurement import MAX_METRIC_DIGITS, MAX_METRIC_ORDER
+from refimpl.moduli.measurement import MAX_METRIC_ORDER
 from refimpl.moduli.results import VERSION
 from refimpl.problem import Bound
 from refimpl.storage.verdict import Verdict
-from refimpl.tables.metric_table import MORE_DIGITS, compare, read_heading, read_matrix
+from refimpl.tables.metric_table import compare, read_heading, read_matrix
 
 __all__ = ["VERSION", "decode", "verify"]
 
@@ -39,8 +39,8 @@ def decode(document: dict[str, Any]) -> MetricSeries:
 
 
 def verify(stored: MetricSeries, progress: bool) -> Verdict:
-    """Compute the series again, and require each stored value to be within its error of that."""
-    digits = min(stored.digits + MORE_DIGITS, MAX_METRIC_DIGITS)
+    """Compute the series again, and require that to bear out each stored value and error."""
+    problem, order = stored.problem, stored.order
     return compare(
-        stored, metric(stored.problem, order=stored.order, digits=digits, progress=progress)
+        stored, lambda digits: metric(problem, order=order, digits=digits, progress=progress)
     )

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from decimal import Decimal
+from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -14,12 +13,11 @@ from refimpl.moduli.measurement import MAX_METRIC_DIGITS, MAX_METRIC_FLUX
 from refimpl.moduli.results import VERSION
 from refimpl.problem import Bound, Problem, Real, Value
 from refimpl.problem.decimals import read_value
+from refimpl.problem.value import decimal_of
 from refimpl.storage.verdict import Verdict
+from refimpl.tables.recomputation import Comparison, judge
 
 __all__ = ["VERSION", "decode", "verify"]
-
-#: A new run has this many more digits, so that an error of one in the last place shows.
-MORE_DIGITS = 3
 
 
 def read_heading(document: Mapping[str, Any]) -> dict[str, Any]:
@@ -94,28 +92,31 @@ def decode(document: dict[str, Any]) -> Metric:
 
 
 def verify(stored: Metric, progress: bool) -> Verdict:
-    """Compute the metric again, and require each stored value to be within its error of that."""
-    digits, plane = min(stored.digits + MORE_DIGITS, MAX_METRIC_DIGITS), stored.epsilon is None
-    fresh = metric(stored.problem, stored.epsilon, digits, plane=plane, progress=progress)
-    return compare(stored, fresh)
+    """Compute the metric again, and require that to bear out each stored value and error."""
+    problem, epsilon = stored.problem, stored.epsilon
+    return compare(
+        stored,
+        lambda digits: metric(problem, epsilon, digits, plane=epsilon is None, progress=progress),
+    )
 
 
-def compare(stored: Metric | MetricSeries, fresh: Metric | MetricSeries) -> Verdict:
-    """Judge a stored result by a new one with more digits."""
-    if stored.coordinates != fresh.coordinates:
-        return Verdict(False, 0, "its rows do not stand for the coordinates of its zeros")
-    if (stored.bound, fresh.bound) == ("proved", "estimated"):
-        return Verdict(False, 0, "it calls its errors proved, but they can only be estimated")
-    compared = 0
-    for (name, old), (_, new) in zip(_named(stored), _named(fresh), strict=True):
-        if old.radius > Decimal(f"1e-{stored.digits}"):
+def compare(stored: Metric | MetricSeries, run: Callable[[int], Metric | MetricSeries]) -> Verdict:
+    """Judge a stored result by new ones, which `run` computes to the digits that it is given."""
+    named = _named(stored)
+    for name, value in named:
+        if value.radius > decimal_of(1, stored.digits):
             reason = f"it lists {stored.digits} decimals, but the error of {name} is larger"
-            return Verdict(False, compared, reason)
-        if not old.contains(new):
-            return Verdict(False, compared, f"{name} is stored as {old}, but is {new}")
-        compared += 1
-    reason = f"the checksum holds, and {compared} values lie within their errors of a new run"
-    return Verdict(True, compared, reason)
+            return Verdict(False, 0, reason)
+
+    def recompute(digits: int) -> list[Comparison] | str:
+        fresh = run(digits)
+        if stored.coordinates != fresh.coordinates:
+            return "its rows do not stand for the coordinates of its zeros"
+        if (stored.bound, fresh.bound) == ("proved", "estimated"):
+            return "it calls its errors proved, but they can only be estimated"
+        return [(*old, new) for old, (_, new) in zip(named, _named(fresh), strict=True)]
+
+    return judge(recompute, stored.digits, MAX_METRIC_DIGITS)
 
 
 def _named(result: Metric | MetricSeries) -> list[tuple[str, Value]]:

@@ -16,10 +16,9 @@ from refimpl.problem import Bound, Problem, Value
 from refimpl.problem.decimals import read_radius
 from refimpl.problem.value import decimal_of
 from refimpl.storage.verdict import Verdict
+from refimpl.tables.recomputation import Comparison, judge
 
 __all__ = ["VERSION", "decode", "verify"]
-
-_EXTRA_DIGITS = 6
 
 
 def decode(document: dict[str, Any]) -> Vibrations:
@@ -66,7 +65,11 @@ def verify(stored: Vibrations, progress: bool) -> Verdict:
     """Compute the eigenvalues again, to more digits, and compare their number and values."""
     most = MAX_DIGITS if stored.bound == "proved" else max(stored.digits, MAX_DOUBLE_DIGITS)
     shown = max(stored.digits, *(_decimals(value.re) for value in stored.omega2 + stored.omega))
-    digits, count = min(shown + _EXTRA_DIGITS, most), None if stored.plane else len(stored)
+    return judge(lambda digits: _recompute(stored, digits, progress), shown, most)
+
+
+def _recompute(stored: Vibrations, digits: int, progress: bool) -> list[Comparison] | str:
+    count = None if stored.plane else len(stored)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # of undecided states, which are compared
         fresh = vibrations(
@@ -78,15 +81,11 @@ def verify(stored: Vibrations, progress: bool) -> Verdict:
             progress=progress,
         )
     if len(stored) > len(fresh) + fresh.undecided or len(fresh) > len(stored) + stored.undecided:
-        return Verdict(False, 0, f"it lists {len(stored)} bound states, but there are {len(fresh)}")
+        return f"it lists {len(stored)} bound states, but there are {len(fresh)}"
     if stored.k != fresh.k:
-        return Verdict(False, 0, f"its angular numbers are {stored.k}, not {fresh.k}")
-    compared = 0
-    for name in ("omega2", "omega"):
-        pairs = zip(getattr(stored, name), getattr(fresh, name), strict=False)
-        for index, (old, new) in enumerate(pairs):
-            compared += 1
-            if not old.contains(new):
-                return Verdict(False, compared, f"{name}[{index}] is stored as {old}, but is {new}")
-    reason = f"the checksum holds, and all {len(stored)} eigenvalues were computed again"
-    return Verdict(True, compared, reason)
+        return f"its angular numbers are {stored.k}, not {fresh.k}"
+    return [
+        (f"{name}[{index}]", *pair)
+        for name in ("omega2", "omega")
+        for index, pair in enumerate(zip(getattr(stored, name), getattr(fresh, name), strict=False))
+    ]

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from refimpl import InputError, Problem, Real, load, metric, scatter, verify
+from refimpl import InputError, LimitError, Problem, Real, load, metric, scatter, verify, vibrations
 from refimpl.linearised.configuration import Configuration
 from refimpl.linearised.sampled import SampledTorus
 from refimpl.storage.envelope import checksum
@@ -237,3 +237,22 @@ def test_the_command_gives_the_fixed_keys(cli):
 def test_bad_input_exits_2_with_its_cause(cli, words, cause):
     result = cli("metric", *words)
     assert result.exit_code == 2 and cause in result.stderr
+
+
+def test_verify_rejects_an_error_that_a_new_run_cannot_support(stored, tmp_path):
+    """The error is too small by less than that of a run with three more digits."""
+    stored.save(path := tmp_path / "metric.json")
+    document = json.loads(path.read_text())
+    finer = metric(stored.problem, stored.epsilon, 20).potential
+    document["potential"]["error"] = f"{abs(finer.re - stored.potential.re) * Decimal('0.99999'):e}"
+    path.write_text(json.dumps(document | {"checksum": checksum(document)}))
+    verdict = verify(path)
+    assert not verdict and "potential" in verdict.reason
+
+
+@pytest.mark.parametrize("compute", [metric, vibrations])
+def test_a_thin_torus_that_cannot_fit_is_refused_before_solving(monkeypatch, compute):
+    monkeypatch.setenv("BOGOMOLNY_MEMORY_GB", "0.5")
+    monkeypatch.delattr("refimpl.fields.solver.newton")
+    with pytest.raises(LimitError):
+        compute(Problem(zeros=[(0.1, 0.1), (0.6, 0.55)], angle="0.5"), "0.9")

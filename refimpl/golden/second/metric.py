@@ -22,7 +22,7 @@ from refimpl.golden.second.chi import Array, chi_squared
 from refimpl.golden.second.torus import CollocatedTorus
 from refimpl.precision import bits_for, current_bits, to_fraction, working_precision
 from refimpl.problem import Pair, Problem, Real
-from refimpl.progress import meter
+from refimpl.progress import meter, unreported
 
 _SPARE_DIGITS = 5
 _GAIN = 12
@@ -36,7 +36,7 @@ def collocated_metric(
     rows = [(zero, k) for zero, m in Counter(problem.zeros).items() for k in range(1, m + 1)]
     with working_precision(bits_for(aim + 8)), meter(progress, flux + 1, "Collocation") as advance:
         torus = CollocatedTorus(problem, Real(epsilon), aim, 2)
-        w = torus.solution(aim, lambda _: None)
+        w = torus.solution(aim, unreported)
         area, modulus = 4 * arb.pi() * flux / (1 - torus.epsilon), problem.modulus()
         length, field = (area / modulus.imag).sqrt(), (1 - torus.density(w)) / 2
         advance(1)

@@ -21,6 +21,7 @@ from refimpl.golden.second.radial import Array, collocated, times
 from refimpl.golden.second.torus import CollocatedTorus
 from refimpl.precision import bits_for, current_bits, to_fraction, working_precision
 from refimpl.problem import Problem, Real
+from refimpl.progress import unreported
 
 _SPARE_DIGITS = 4
 _STEPS = 40
@@ -122,7 +123,7 @@ def lowest(problem: Problem, epsilon: str, count: int, digits: int) -> list[Frac
     aim = digits + _SPARE_DIGITS
     with working_precision(bits_for(aim + 8)):
         torus = CollocatedTorus(problem, Real(epsilon), aim // 2 + 5, 8)
-        density = torus.density(torus.solution(aim, lambda cost: None))
+        density = torus.density(torus.solution(aim, unreported))
         rough, size = density.astype(float), density.size
 
         def filtered(factors: Array) -> LinearOperator:
