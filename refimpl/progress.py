@@ -66,7 +66,7 @@ class _Bar:
                 initial=self._done,
                 desc=self._label,
                 bar_format="{desc}: {percentage:3.0f}%|{bar}| {remaining} left{postfix}",
-                delay=interval,
+                delay=max(1 + interval - spent, 0),
                 mininterval=interval,
                 miniters=0,
                 smoothing=0,

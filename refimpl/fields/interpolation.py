@@ -28,6 +28,7 @@ ROUNDING = 2.0**-53
 _WIDTH = 16
 _SHARPNESS = 2.3 * _WIDTH
 _BATCH = 1024
+_TILES = 128
 _PEAKS = 32
 _LEAST_SEPARABLE_SIDE = 8
 
@@ -71,8 +72,11 @@ class Polynomial:
             return self._on_product(u.ravel(), v.ravel())[*places]
         first, second = (x.ravel() for x in np.broadcast_arrays(u, v))
         values = np.empty(first.size)
+        # Neighbours read the same part of the fine grid, which then stays in the cache.
+        rows, columns = ((x % 1 * _TILES).astype(np.int16) for x in (first, second))
+        order = np.argsort(rows * _TILES + columns, kind="stable")
         for start in range(0, first.size, _BATCH):
-            part = slice(start, start + _BATCH)
+            part = order[start : start + _BATCH]
             values[part] = self._scattered(first[part], second[part])
         return values.reshape(shape)
 

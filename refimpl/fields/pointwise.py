@@ -49,6 +49,12 @@ def phases(turns: arb, highest: int) -> list[acb]:
     return powers[: highest + 1]
 
 
+def complex_matrix(re: Balls, im: Balls) -> acb_mat:
+    """Enclose a matrix whose real and imaginary parts are arrays of integers."""
+    first, second = (acb_mat(fmpz_mat(part.tolist())) for part in (re, im))
+    return first + second * acb(0, 1)
+
+
 class Evaluator:
     """A certified candidate, to be used at the precision that is current when it is made."""
 
@@ -76,14 +82,9 @@ class Evaluator:
         re, im = (np.vstack([part[:1], 2 * part[1:]]) for part in (spectrum.re, spectrum.im))
         return re, im
 
-    def matrix(self, re: Balls, im: Balls) -> acb_mat:
-        """Enclose a matrix of such integers."""
-        parts = [acb_mat(fmpz_mat(part.tolist())) for part in (re, im)]
-        return (parts[0] + parts[1] * acb(0, 1)) * self.unit
-
     @cached_property
     def _matrix(self) -> acb_mat:
-        return self.matrix(*self.modes)
+        return complex_matrix(*self.modes)
 
     def sites(self, places: Sequence[Place], gradient: bool) -> Iterator[Site]:
         """Sum h, and its gradient if asked, at a batch of points.
@@ -95,7 +96,7 @@ class Evaluator:
         waves = [phases(u, self.reach[0]) for u in lines.values()]
         if gradient:
             waves += [[m * wave for m, wave in enumerate(line)] for line in waves]
-        rows = (acb_mat(waves) * self._matrix).tolist()
+        rows = (acb_mat(waves) * self.unit * self._matrix).tolist()
         sums = {key: acb_mat(rows[index :: len(lines)]) for index, key in enumerate(lines)}
         for place, (u, v) in zip(places, reduced, strict=True):
             total = sums[u.mid().man_exp() + u.rad().man_exp()] * self._columns(v, gradient)

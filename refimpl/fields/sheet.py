@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from flint import acb, acb_mat, arb, arb_mat
 
-from refimpl.fields.pointwise import Balls, Evaluator, Site, phases
+from refimpl.fields.pointwise import Balls, Evaluator, Site, complex_matrix, phases
 from refimpl.problem import Real
 
 # Past these sizes the points are quicker one at a time.
@@ -66,7 +66,7 @@ def _sums(
         boxes = np.zeros((2, left.ncols(), right.nrows()), object)
         for box, part in zip(boxes, evaluator.modes, strict=True):
             np.add.at(box, (rows, columns), part * weights)
-        lines = left * evaluator.matrix(*boxes) * factor
+        lines = left * complex_matrix(*boxes) * (factor * evaluator.unit)
         real_part: arb_mat = lines.real * right.real - lines.imag * right.imag
         return real_part
 

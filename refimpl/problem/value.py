@@ -34,7 +34,8 @@ class UndecidedError(AccuracyError, InputError):
 
 def decimal_of(units: int, decimals: int) -> Decimal:
     """Return units · 10^-decimals exactly, whatever the decimal context and the length."""
-    return Decimal(f"{fmpz(units)}e{-decimals}")
+    # Python is quicker with a short integer, and refuses to write a long one.
+    return Decimal(f"{units if units.bit_length() < 1000 else fmpz(units)}e{-decimals}")
 
 
 def round_up(error: Fraction) -> Decimal:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,6 +20,7 @@ MAX_POINTS = 20_000_000
 
 TEXT = np.dtypes.StringDType()
 
+_LONG = 18  # the characters of a cell from which `float` slows down
 _BLOCK = 1 << 12
 _BYTES_PER_POINT = 120
 _SAMPLED = 4096
@@ -109,6 +111,8 @@ def _plain_reals(cells: list[str], joined: str) -> NDArray[np.float64] | None:
     """The fast way, for a block of real decimals, which are also given `joined` by newlines."""
     if "_" in joined or not joined.isascii():  # float() would take 1_0, and any script's digits
         return None
+    if len(joined) > _LONG * len(cells) and (doubles := _long_reals(cells, joined)) is not None:
+        return doubles
     for respell in (False, True):
         try:
             spelled = notation.standard(joined).split("\n") if respell else cells
@@ -117,6 +121,29 @@ def _plain_reals(cells: list[str], joined: str) -> NDArray[np.float64] | None:
             continue
         return doubles if len(spelled) == len(cells) else None
     return None
+
+
+def _long_reals(cells: list[str], joined: str) -> NDArray[np.float64] | None:
+    """Return what `float` would, by way of C's long doubles, which parse twice as fast.
+
+    Rounding twice can differ from rounding once only if the first result lies half way between two
+    doubles, so those cells are read again. The closing 0 shows that the parser reached the end.
+    """
+    text = f"\n{joined}\n0"
+    if "\n\n" in text or text.encode().translate(None, b"0123456789.+-eE\n"):
+        return None
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        try:
+            wide = np.fromstring(text[1:].replace("\n", ","), np.longdouble, sep=",")[:-1]
+        except ValueError:
+            return None
+        doubles = wide.astype(float)
+        if wide.size != len(cells) or not np.isfinite(doubles).all():
+            return None
+        mirrored = 2 * wide - doubles
+        ties = np.flatnonzero((mirrored != doubles) & (mirrored.astype(float) == mirrored))
+    doubles[ties] = [float(cells[index]) for index in ties]
+    return doubles
 
 
 def _one_by_one(

@@ -24,7 +24,7 @@ _IN_SIGHT = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Iterate:
+class Guess:
     """A solution, set against the observations."""
 
     state: Configuration
@@ -71,34 +71,34 @@ class Iterate:
         return np.asarray(self.misfit + self.jacobian @ step.view(float))
 
 
-def descend(iterate: Iterate, gain: float, noise: float) -> tuple[Iterate, bool]:
-    """Return the best iterate found, and whether the search is over.
+def descend(guess: Guess, gain: float, noise: float) -> tuple[Guess, bool]:
+    """Return the best guess found, and whether the search is over.
 
     It is if no step cuts the cost by the part `gain`, or moves the field by more than `noise`.
     """
     radius = 1.0
     for _ in range(MOST_STEPS):
-        if iterate.has_fled:
-            return iterate, True
+        if guess.has_fled:
+            return guess, True
         # The coefficient p_k of m zeros in one core is of the size m^(k/2).
-        scales = np.empty(iterate.state.torus.flux)
-        for places in iterate.state.chart.members:
+        scales = np.empty(guess.state.torus.flux)
+        for places in guess.state.chart.members:
             scales[places] = len(places) ** (np.arange(1, len(places) + 1) / 2)
-        scaled = _bounded_step(iterate.jacobian * scales.repeat(2), iterate.misfit, radius)
+        scaled = _bounded_step(guess.jacobian * scales.repeat(2), guess.misfit, radius)
         step, length = scaled * scales.repeat(2), float(np.linalg.norm(scaled))
-        change = iterate.jacobian @ step
-        promised = -change @ (2 * iterate.misfit + change)
-        if promised <= gain * iterate.cost or abs(change).max() <= noise:
-            return iterate, True
-        moved = Iterate(iterate.state.moved(step.view(complex)), iterate.observations)
-        gained = iterate.cost - moved.cost
+        change = guess.jacobian @ step
+        promised = -change @ (2 * guess.misfit + change)
+        if promised <= gain * guess.cost or abs(change).max() <= noise:
+            return guess, True
+        moved = Guess(guess.state.moved(step.view(complex)), guess.observations)
+        gained = guess.cost - moved.cost
         if gained < promised / 4:
             radius = length / 4
         elif gained > promised / 2:
             radius = min(max(radius, 2 * length), _LONGEST_STEP)
         if gained > 0:
-            iterate = moved
-    return iterate, False
+            guess = moved
+    return guess, False
 
 
 def _bounded_step(jacobian: Array, misfit: Array, radius: float) -> Array:

@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from refimpl.compare.finding.descent import MOST_STEPS, Iterate, descend
+from refimpl.compare.finding.descent import MOST_STEPS, Guess, descend
 from refimpl.compare.finding.observations import Observations
 from refimpl.compare.finding.start import Picture
 from refimpl.errors import AccuracyError, InputError
@@ -132,8 +132,8 @@ def _require_enough(u: Array, v: Array, flux: int) -> None:
 def rough_fit(frames: Frames) -> Fit:
     """Fit quickly, from one start and to a few digits, to see whether a flux is plausible."""
     frame = frames(_SCOUTING_DIGITS)
-    iterate = _scouted(frame, _first_guess(frames, frame))
-    return Fit(_written(frame, iterate), iterate.error, iterate.hidden.size)
+    guess = _scouted(frame, _first_guess(frames, frame))
+    return Fit(_written(frame, guess), guess.error, guess.hidden.size)
 
 
 def fit_zeros(frames: Frames, tolerance: float) -> Fit:
@@ -142,26 +142,26 @@ def fit_zeros(frames: Frames, tolerance: float) -> Fit:
     Other starts are tried only while the misfit is large, or above the `tolerance`.
     """
     frame = frames(_SCOUTING_DIGITS)
-    iterate = _best_start(frames, frame, tolerance)
+    guess = _best_start(frames, frame, tolerance)
     size = _size(frame.observations, frame.torus.epsilon)
     for digits in _DIGITS:
-        if iterate.has_fled:
+        if guess.has_fled:
             break
-        given, frame = frame.given(iterate.state.zeros), frames(digits)
-        start = Iterate(Configuration.at(frame.torus, frame.placed(given)), frame.observations)
-        iterate, is_settled = descend(start, 1e-5, size * 10.0**-digits)
+        given, frame = frame.given(guess.state.zeros), frames(digits)
+        start = Guess(Configuration.at(frame.torus, frame.placed(given)), frame.observations)
+        guess, is_settled = descend(start, 1e-5, size * 10.0**-digits)
         if not is_settled:
             places = " ".join(
-                f"({z.real:.6g}, {z.imag:.6g})" for z in frame.given(iterate.state.zeros)
+                f"({z.real:.6g}, {z.imag:.6g})" for z in frame.given(guess.state.zeros)
             )
             raise AccuracyError(
                 f"the fit of the zeros did not converge in {MOST_STEPS} steps. It came within "
-                f"{iterate.error:.1e} of the data, with the zeros at {places}: check the flux, the "
+                f"{guess.error:.1e} of the data, with the zeros at {places}: check the flux, the "
                 "area and the conventions, or give the zeros"
             )
-        if iterate.error > size * 10.0 ** (3 - digits):
+        if guess.error > size * 10.0 ** (3 - digits):
             break
-    return Fit(_written(frame, iterate), iterate.error, iterate.hidden.size)
+    return Fit(_written(frame, guess), guess.error, guess.hidden.size)
 
 
 def _size(observations: Observations, epsilon: float) -> float:
@@ -174,13 +174,13 @@ def _first_guess(frames: Frames, frame: Frame) -> Array:
     return frame.placed(finer.given(finer.picture().zeros()))
 
 
-def _scouted(frame: Frame, zeros: Array) -> Iterate:
+def _scouted(frame: Frame, zeros: Array) -> Guess:
     noise = _size(frame.observations, frame.torus.epsilon) * 10.0**-_SCOUTING_DIGITS
-    start = Iterate(Configuration.at(frame.torus, zeros), frame.observations)
+    start = Guess(Configuration.at(frame.torus, zeros), frame.observations)
     return descend(start, 1e-3, noise)[0]
 
 
-def _best_start(frames: Frames, frame: Frame, tolerance: float) -> Iterate:
+def _best_start(frames: Frames, frame: Frame, tolerance: float) -> Guess:
     """Descend from the first guess, then from others until enough of them agree on the best."""
     torus, random = frame.torus, np.random.default_rng(0)
     size = _size(frame.observations, torus.epsilon)
@@ -192,27 +192,27 @@ def _best_start(frames: Frames, frame: Frame, tolerance: float) -> Iterate:
         shaken = best.state.zeros + random.normal(0, 1.5, 2 * torus.flux).view(complex)
         places = random.integers(frame.observations.values.size, size=torus.flux)
         anywhere = torus.point(frame.observations.u[places], frame.observations.v[places])
-        iterate = _scouted(frame, shaken if attempt % 2 else anywhere)
+        guess = _scouted(frame, shaken if attempt % 2 else anywhere)
         agreeing = (
-            1 if iterate.cost < 0.98 * best.cost else agreeing + (iterate.cost < best.cost / 0.98)
+            1 if guess.cost < 0.98 * best.cost else agreeing + (guess.cost < best.cost / 0.98)
         )
-        best = min(best, iterate, key=lambda each: each.cost)
+        best = min(best, guess, key=lambda each: each.cost)
     return best
 
 
-def _written(frame: Frame, iterate: Iterate) -> tuple[Pair, ...]:
+def _written(frame: Frame, guess: Guess) -> tuple[Pair, ...]:
     """Write the zeros as simply as the data allow: coincident, and with few decimals."""
-    torus, found = frame.torus, iterate.state.zeros
+    torus, found = frame.torus, guess.state.zeros
     noise = (
         1e-14 * _size(frame.observations, torus.epsilon)
         + 1e-15 * abs(frame.observations.values).max()
     )
 
     def fits(zeros: Array) -> bool:
-        misfit = iterate.misfit_at(found + torus.nearest_image(zeros - found))
+        misfit = guess.misfit_at(found + torus.nearest_image(zeros - found))
         return bool(
-            abs(misfit).max() <= 1.01 * iterate.error + noise
-            and misfit @ misfit <= 1.02 * iterate.cost + misfit.size * noise**2
+            abs(misfit).max() <= 1.01 * guess.error + noise
+            and misfit @ misfit <= 1.02 * guess.cost + misfit.size * noise**2
         )
 
     given = frame.given(next(filter(fits, _merged(torus, found)), found))
