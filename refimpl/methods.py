@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from refimpl.errors import AccuracyError, InputError
 from refimpl.problem import Problem, Series, require_problem
-from refimpl.problem.value import error_text
+from refimpl.problem.decimal_forms import error_text
 
 METHODS = ("fourier", "landau")
 LANDAU_MODES = 2

@@ -18,8 +18,8 @@ from refimpl.errors import InputError
 from refimpl.limits import MAX_DIGITS, MAX_MODES, whole_number
 from refimpl.methods import series
 from refimpl.problem import Problem, Series, require_problem
+from refimpl.problem.decimal_forms import decimal_of, error_text, round_up
 from refimpl.problem.frames import data_frame
-from refimpl.problem.value import decimal_of, error_text, round_up
 from refimpl.progress import meter
 
 PRECISIONS = (16, 32, 64, 128, 256, 300)

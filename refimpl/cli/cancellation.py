@@ -20,7 +20,7 @@ from refimpl.cli.element import INDEX, IndexedCommand
 from refimpl.cli.options import digits_option, problem_options, stack
 from refimpl.cli.output import columns, report, save_picture, show
 from refimpl.display import caption_of
-from refimpl.problem.value import error_text
+from refimpl.problem.decimal_forms import error_text
 
 _ALGORITHM = click.Choice(cancellation.ALGORITHMS)
 _SYSTEMS = "float32, float64 or a number of digits"

@@ -10,7 +10,8 @@ import click
 
 from refimpl.cli.console import spelled
 from refimpl.display import aligned
-from refimpl.problem.value import Value, decimal_text, error_text
+from refimpl.problem.decimal_forms import decimal_text, error_text
+from refimpl.problem.value import Value
 from refimpl.storage.delimited import Rows, is_csv, save_rows, write_rows
 from refimpl.storage.envelope import json_pieces, write_report
 

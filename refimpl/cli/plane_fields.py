@@ -13,7 +13,8 @@ from refimpl.problem import Problem
 
 if TYPE_CHECKING:
     from refimpl.plane_fields.layout import PlaneSelection
-    from refimpl.plane_fields.solution import PlaneCore, PlaneSolution
+    from refimpl.plane_fields.points import PlaneCore
+    from refimpl.plane_fields.solution import PlaneSolution
 
 _TEXT_FIELDS = ("phi2", "B")
 

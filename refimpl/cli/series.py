@@ -9,8 +9,8 @@ from refimpl.cli.options import digits_option, problem_options
 from refimpl.cli.output import columns, show
 from refimpl.methods import METHODS, series
 from refimpl.problem import Mode, Problem, Series
+from refimpl.problem.decimal_forms import error_text
 from refimpl.problem.series import header, require_listable, rows
-from refimpl.problem.value import error_text
 from refimpl.storage.delimited import is_csv
 
 _ORDERS_SHOWN = (1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500, 1000)

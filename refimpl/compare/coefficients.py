@@ -19,7 +19,7 @@ from refimpl.errors import InputError
 from refimpl.methods import series
 from refimpl.precision import bits_for, to_fraction, working_precision
 from refimpl.problem import Mode, Pair, Problem, Series
-from refimpl.problem.value import decimals_within, round_up
+from refimpl.problem.decimal_forms import decimals_within, round_up
 from refimpl.readers import Contents
 
 _GUARD_DIGITS = 4

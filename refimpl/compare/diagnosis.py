@@ -32,7 +32,7 @@ from refimpl.compare.reports import Match
 from refimpl.compare.roles import QUANTITIES
 from refimpl.compare.submission import Reading
 from refimpl.errors import InputError, LimitError
-from refimpl.problem.value import round_up
+from refimpl.problem.decimal_forms import round_up
 
 _FEWEST_FOR_A_FIT = 12
 _MOST_MATCHES = 2

@@ -29,7 +29,7 @@ from refimpl.compare.submission import Reading, Submission
 from refimpl.errors import AccuracyError, InputError, LimitError
 from refimpl.limits import require_room_for_scipy
 from refimpl.problem import Problem, Real
-from refimpl.problem.value import decimals_within, round_up
+from refimpl.problem.decimal_forms import decimals_within, round_up
 from refimpl.readers import Account
 
 if TYPE_CHECKING:

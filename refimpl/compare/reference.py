@@ -19,7 +19,7 @@ from refimpl.plane_fields.embedding import distinct, plane_offsets
 from refimpl.plane_fields.solution import PlaneSolution
 from refimpl.plane_fields.solver import solve_plane
 from refimpl.problem import Pair, Problem, Real, Value
-from refimpl.problem.value import decimals_within
+from refimpl.problem.decimal_forms import decimals_within
 
 _DOUBLE_DIGITS = 16
 _SPARE_DIGITS = 6

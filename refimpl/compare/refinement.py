@@ -23,7 +23,7 @@ from refimpl.compare.samples import Samples
 from refimpl.errors import AccuracyError
 from refimpl.precision import bits_for, to_ball, to_fraction, working_precision
 from refimpl.problem import Value
-from refimpl.problem.value import decimals_within
+from refimpl.problem.decimal_forms import decimals_within
 
 #: The most points that are computed in high precision when the verdict depends on them.
 MAX_EXACT_POINTS = 300_000

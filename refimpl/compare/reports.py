@@ -21,8 +21,8 @@ from refimpl.optional import optional_library
 from refimpl.plane_fields.box import Box
 from refimpl.plane_fields.embedding import plane_offsets
 from refimpl.problem import Bound, Problem, Real
+from refimpl.problem.decimal_forms import error_text
 from refimpl.problem.frames import data_frame
-from refimpl.problem.value import error_text
 from refimpl.readers import Account
 from refimpl.storage.delimited import save_rows
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from refimpl.problem.value import decimal_of, decimals_within
+from refimpl.problem.decimal_forms import decimal_of, decimals_within
 
 _MOST_DIGITS = 10
 _MOST_DIGITS_PAST_TOLERANCE = 100

@@ -18,7 +18,7 @@ from refimpl.compare.submission import Submission
 from refimpl.errors import InputError
 from refimpl.precision import bits_for, to_ball, to_fraction, working_precision
 from refimpl.problem import Problem
-from refimpl.problem.value import decimals_within, round_up
+from refimpl.problem.decimal_forms import decimals_within, round_up
 from refimpl.readers import Account
 
 TOTAL_ENERGY = Quantity("total_energy", "the total energy", ("total_energy", "E", "energy"))

@@ -24,7 +24,7 @@ from refimpl.compare.submission import Reading
 from refimpl.errors import AccuracyError, BogomolnyError, LimitError
 from refimpl.limits import MAX_COORDINATE, MAX_FLUX
 from refimpl.problem import Pair, Problem, Real
-from refimpl.problem.value import round_up
+from refimpl.problem.decimal_forms import round_up
 
 #: A diagnosis makes fits while their number, times the flux and the area, stays below this.
 _EFFORT = 60_000

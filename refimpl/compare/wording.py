@@ -12,7 +12,7 @@ from refimpl.compare.shown_digits import short
 from refimpl.display import aligned
 from refimpl.plane_fields.box import described
 from refimpl.plane_fields.embedding import plane_offsets
-from refimpl.problem.value import decimal_text
+from refimpl.problem.decimal_forms import decimal_text
 
 if TYPE_CHECKING:
     from refimpl.compare.reports import Check, EnergyCheck, FieldCheck, ResolutionStudy, SeriesCheck

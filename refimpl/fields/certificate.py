@@ -21,7 +21,7 @@ from refimpl.fields import cost, equation
 from refimpl.fields.approximant import Approximant
 from refimpl.precision import to_fraction, working_precision
 from refimpl.problem import Value
-from refimpl.problem.value import error_text, round_up
+from refimpl.problem.decimal_forms import error_text, round_up
 from refimpl.progress import Advance
 from refimpl.spectral import NO_SYMMETRY, Format, Function, Grid, balls
 from refimpl.spectral.aliasing import ExponentialTail, interpolation_error

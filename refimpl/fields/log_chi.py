@@ -21,7 +21,7 @@ from refimpl.fields.interpolation import ROUNDING
 from refimpl.fields.torus import Torus
 from refimpl.precision import refine, working_precision
 from refimpl.spectral.spectrum import Array
-from refimpl.theta.green import distinct_zeros
+from refimpl.theta.green import ORBIT, distinct_zeros
 
 _BATCH = 8192
 
@@ -78,7 +78,7 @@ class LogChi:
     def _calibration(self) -> complex:
         """Return ln C, from the point of a short irrational orbit that is farthest from zero."""
         steps = np.arange(1, 2 * self.torus.problem.flux + 8)
-        u, v = steps * 0.7548776662466927 % 1, steps * 0.5698402909980532 % 1
+        u, v = (steps * stride % 1 for stride in ORBIT)
         size, phase = self(u, v)
         best = size.argmax()
 

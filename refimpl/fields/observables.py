@@ -14,7 +14,7 @@ from refimpl.fields.approximant import Approximant
 from refimpl.fields.certificate import Certificate
 from refimpl.fields.torus import Torus
 from refimpl.precision import bits_for, working_precision
-from refimpl.problem.value import error_text
+from refimpl.problem.decimal_forms import error_text
 from refimpl.spectral.spectrum import Array, reach_of, symbol, total
 
 MODE_FIELDS = ("h", "B", "phi2")

@@ -20,7 +20,7 @@ from refimpl.fields.torus import Torus
 from refimpl.limits import MAX_DIGITS, MAX_ORDER, whole_number
 from refimpl.precision import working_precision
 from refimpl.problem import Problem, RealLike, Value, require_problem
-from refimpl.problem.value import error_text
+from refimpl.problem.decimal_forms import error_text
 from refimpl.progress import meter
 
 METHODS = ("newton", "series")

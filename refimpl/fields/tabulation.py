@@ -28,8 +28,8 @@ from refimpl.optional import optional_library
 from refimpl.precision import bits_for, working_precision
 from refimpl.problem import Pair, Problem, Real, Value
 from refimpl.problem.coordinates import Periods, cartesian, fractional
+from refimpl.problem.decimal_forms import decimal_text, error_text
 from refimpl.problem.field_names import FIELD_NAMES
-from refimpl.problem.value import decimal_text, error_text
 from refimpl.progress import meter
 from refimpl.spectral.spectrum import Array
 from refimpl.storage.delimited import is_csv

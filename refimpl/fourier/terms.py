@@ -12,7 +12,7 @@ from flint import arb
 
 from refimpl.precision import bits_for, to_ball, to_fraction, working_precision
 from refimpl.problem import Mode
-from refimpl.problem.value import round_up
+from refimpl.problem.decimal_forms import round_up
 from refimpl.spectral import Grid, Modes
 from refimpl.spectral.limbs import nearest_integer
 from refimpl.spectral.symmetry import INVERSION

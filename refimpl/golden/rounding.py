@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
-from refimpl.problem.value import decimal_of
+from refimpl.problem.decimal_forms import decimal_of
 
 
 class RoundingUndecided(Exception):

@@ -18,7 +18,7 @@ from refimpl.landau.shells import Cutoffs, Layout
 from refimpl.limits import MAX_DIGITS, MAX_MODES, MAX_ORDER, whole_number
 from refimpl.precision import bits_for, to_fraction, working_precision
 from refimpl.problem import Mode, Problem, Series, Term, Value
-from refimpl.problem.value import round_up
+from refimpl.problem.decimal_forms import round_up
 from refimpl.progress import announce
 
 

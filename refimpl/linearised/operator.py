@@ -17,7 +17,7 @@ from refimpl.fields.plan import NewtonPlan
 from refimpl.fields.readout import Readout
 from refimpl.fields.torus import Torus
 from refimpl.precision import bits_for, working_precision
-from refimpl.problem.value import error_text
+from refimpl.problem.decimal_forms import error_text
 from refimpl.progress import Advance
 from refimpl.spectral import Function, Grid, Lattice
 from refimpl.spectral.spectrum import (

@@ -21,7 +21,13 @@ from refimpl.spectral import Lattice
 from refimpl.theta.determinant import multiplicities
 from refimpl.theta.functions import state_of
 from refimpl.theta.green import Place, distinct_zeros
-from refimpl.theta.lowest_level import basis_function, expand_product, length, roots_of_unity
+from refimpl.theta.lowest_level import (
+    basis_function,
+    expand_product,
+    length,
+    roots_of_unity,
+    theta1,
+)
 
 Vector = list[list[acb]]
 
@@ -215,7 +221,7 @@ def _relative_poles(
     """List each L = (−1)^k ∂^k ln θ1(z − zero)/k!, less its share of the common translation."""
     poles, translation = [], acb_series(0)
     for zero, multiplicity in zeros:
-        theta = acb_series([z - zero[0], 1]).modular_theta(modulus)[0]
+        theta = theta1(acb_series([z - zero[0], 1]), modulus)
         motion = -acb_series([0, *zero.coeffs()[1:]])
         pole = -theta.derivative() / theta if not theta[0].contains(0) else acb_series([arb.nan()])
         for power in range(1, multiplicity + 1):

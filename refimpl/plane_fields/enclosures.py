@@ -19,7 +19,7 @@ from refimpl.plane_vortex.observables import profile
 from refimpl.plane_vortex.proof import RadialProof, plus_minus
 from refimpl.precision import current_bits, working_precision
 from refimpl.problem import Pair
-from refimpl.theta.lowest_level import centre_shift
+from refimpl.theta.lowest_level import centre_shift, theta1
 
 _I = acb(0, 1)
 
@@ -166,5 +166,5 @@ def _pull_of_images(z: acb, modulus: acb) -> Any:
     """Enclose the derivative of ln(θ1(πz)/z), which is regular at z = 0."""
     is_tiny = not abs(z) > arb(2) ** -(current_bits() // 3)
     with working_precision(current_bits(), terms=3):
-        jet = acb_series([_box(abs(z)) if is_tiny else z, 1]).modular_theta(modulus)[0]
+        jet = theta1(acb_series([_box(abs(z)) if is_tiny else z, 1]), modulus)
     return jet[2] / jet[1] if is_tiny else jet[1] / jet[0] - 1 / z

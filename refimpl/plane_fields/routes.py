@@ -31,7 +31,7 @@ from refimpl.plane_fields.enclosures import (
 from refimpl.plane_vortex.vortex import PlaneVortex, proof_of
 from refimpl.precision import bits_for, working_precision
 from refimpl.problem import Pair, Real, Value
-from refimpl.problem.value import decimal_of
+from refimpl.problem.decimal_forms import decimal_of
 
 Array = NDArray[Any]
 #: Samols' a and b at a zero.

@@ -23,9 +23,9 @@ from refimpl.plane_vortex.taylor import Piece
 from refimpl.precision import HoldsBalls, bits_for, refine, working_precision
 from refimpl.problem import Bound, Real, RealLike, Value
 from refimpl.problem.coordinates import as_doubles
+from refimpl.problem.decimal_forms import decimal_of, decimal_text, error_text
 from refimpl.problem.field_names import field_named
 from refimpl.problem.frames import data_frame
-from refimpl.problem.value import decimal_of, decimal_text, error_text
 from refimpl.progress import meter
 from refimpl.storage.delimited import is_csv, save_rows
 from refimpl.storage.envelope import write_document

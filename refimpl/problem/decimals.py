@@ -9,7 +9,8 @@ from decimal import Decimal
 from flint import fmpz
 
 from refimpl.errors import InputError
-from refimpl.problem.value import Bound, Value, decimal_of, decimal_text
+from refimpl.problem.decimal_forms import decimal_of, decimal_text
+from refimpl.problem.value import Bound, Value
 
 _DECIMAL = re.compile(r"(-?[0-9]+)(?:\.([0-9]+))?(?:e([+-]?[0-9]{1,6}))?")
 

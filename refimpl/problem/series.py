@@ -12,12 +12,13 @@ from refimpl.display import caption_of, html_table
 from refimpl.errors import InputError, LimitError
 from refimpl.files import PathLike
 from refimpl.limits import MAX_ROWS, require_memory, whole_number
+from refimpl.problem.decimal_forms import decimal_of, error_text
 from refimpl.problem.decimals import units_text
 from refimpl.problem.definition import Problem
 from refimpl.problem.frames import data_frame
 from refimpl.problem.partial_sum import PartialSum
 from refimpl.problem.real import Real, RealLike
-from refimpl.problem.value import Bound, Value, decimal_of, error_text, log_size
+from refimpl.problem.value import Bound, Value, log_size
 from refimpl.storage.delimited import is_csv, save_rows
 from refimpl.storage.envelope import write_document
 

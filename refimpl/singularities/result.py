@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 
 from refimpl.display import caption_of, html_table
 from refimpl.problem import Bound, Problem, Value
+from refimpl.problem.decimal_forms import decimal_of, round_up
 from refimpl.problem.frames import data_frame
-from refimpl.problem.value import decimal_of, round_up
 
 
 @dataclass(frozen=True, repr=False)

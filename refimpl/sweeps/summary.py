@@ -12,7 +12,7 @@ from typing import Any
 
 from refimpl.errors import BogomolnyError
 from refimpl.problem import Real, Value
-from refimpl.problem.value import decimal_text, error_text
+from refimpl.problem.decimal_forms import decimal_text, error_text
 from refimpl.storage.delimited import inert, save_rows
 from refimpl.sweeps.case import WHOLE_KEYS, SweepCase
 from refimpl.sweeps.folder import Folder

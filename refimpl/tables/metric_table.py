@@ -12,8 +12,8 @@ from refimpl.moduli import Coordinate, Hermitian, Metric, MetricSeries, metric
 from refimpl.moduli.measurement import MAX_METRIC_DIGITS, MAX_METRIC_FLUX
 from refimpl.moduli.results import VERSION
 from refimpl.problem import Bound, Problem, Real, Value
+from refimpl.problem.decimal_forms import decimal_of
 from refimpl.problem.decimals import read_value
-from refimpl.problem.value import decimal_of
 from refimpl.storage.verdict import Verdict
 from refimpl.tables.recomputation import Comparison, judge
 

@@ -14,17 +14,17 @@ from refimpl.errors import InputError
 from refimpl.limits import MAX_DIGITS, whole_number
 from refimpl.plane_fields.embedding import Embedding, distinct, plane_offsets
 from refimpl.plane_fields.layout import FIELDS, VERSION
+from refimpl.plane_fields.points import PlanePoint
 from refimpl.plane_fields.routes import LargeTorus, RadialVortex, Route
 from refimpl.plane_fields.solution import (
     IMAGE_SHARE,
-    PlanePoint,
     PlaneSolution,
     route_of,
 )
 from refimpl.precision import working_precision
 from refimpl.problem import Problem, Real, as_pair
+from refimpl.problem.decimal_forms import decimal_of
 from refimpl.problem.decimals import read_value
-from refimpl.problem.value import decimal_of
 from refimpl.storage.verdict import Verdict
 from refimpl.tables import plane_vortex_table, solution_table
 from refimpl.tables.solution_audit import covers

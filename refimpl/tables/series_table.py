@@ -9,9 +9,9 @@ from refimpl.errors import InputError
 from refimpl.fourier import expand
 from refimpl.limits import MAX_DIGITS, MAX_ORDER, whole_number
 from refimpl.problem import Mode, Problem, Series, Term, Value
+from refimpl.problem.decimal_forms import decimal_of, error_text
 from refimpl.problem.decimals import read_radius, read_units
 from refimpl.problem.series import CONVENTIONS, VERSION
-from refimpl.problem.value import decimal_of, error_text
 from refimpl.storage.verdict import Verdict
 
 __all__ = ["VERSION", "decode", "verify"]

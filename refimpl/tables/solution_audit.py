@@ -22,7 +22,7 @@ from refimpl.fields.solver import solve
 from refimpl.limits import MAX_DIGITS
 from refimpl.precision import to_ball, working_precision
 from refimpl.problem import Value
-from refimpl.problem.value import decimal_of, error_text
+from refimpl.problem.decimal_forms import decimal_of, error_text
 from refimpl.progress import meter
 from refimpl.storage.verdict import Verdict
 

@@ -13,8 +13,8 @@ from refimpl.fluctuations.result import VERSION, Vibrations
 from refimpl.limits import MAX_DIGITS, MAX_FLUX, whole_number
 from refimpl.plane_fields.embedding import plane_offsets
 from refimpl.problem import Bound, Problem, Value
+from refimpl.problem.decimal_forms import decimal_of
 from refimpl.problem.decimals import read_radius
-from refimpl.problem.value import decimal_of
 from refimpl.storage.verdict import Verdict
 from refimpl.tables.recomputation import Comparison, judge
 

@@ -11,7 +11,7 @@ from flint import arb
 from refimpl.errors import InputError
 from refimpl.precision import refine
 from refimpl.problem import Problem, Real, RealLike, Value, require_problem
-from refimpl.problem.value import decimal_of
+from refimpl.problem.decimal_forms import decimal_of
 from refimpl.theta.determinant import determinant_coefficients, is_whole, multiplicities
 from refimpl.theta.functions import proved, require_fixed_chi, state_of, target_bits
 from refimpl.theta.lowest_level import centre_shift, normalised

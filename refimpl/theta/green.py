@@ -9,20 +9,19 @@ choice. Everything runs at FLINT's current precision.
 
 from __future__ import annotations
 
-from typing import Any
-
 from flint import acb, acb_series, arb
 
 from refimpl.precision import current_bits, refine, working_precision
 from refimpl.problem import Problem
 from refimpl.theta.determinant import multiplicities
 from refimpl.theta.functions import state_of
+from refimpl.theta.lowest_level import theta1
 from refimpl.theta.roots import enclose_zeros
 
 Place = tuple[arb, arb]
 
-# The steps of an orbit that spreads evenly over any cell: powers of the plastic number.
-_ORBIT = (0.7548776662466927, 0.5698402909980532)
+#: The steps of an orbit that spreads evenly over any cell: powers of the plastic number.
+ORBIT = (0.7548776662466927, 0.5698402909980532)
 
 
 def distinct_zeros(problem: Problem) -> list[tuple[Place, int]]:
@@ -72,7 +71,7 @@ class LogDensity:
         total = arb(0)
         for zero, weight in self.zeros:
             z, v = self._between(place, zero)
-            total += weight * self._green(_theta1(z, self.modulus), v)
+            total += weight * self._green(theta1(z, self.modulus), v)
         return total
 
     def _between(self, place: Place, zero: Place) -> tuple[acb, arb]:
@@ -85,13 +84,8 @@ class LogDensity:
 
     def _jet(self, z: acb) -> tuple[acb, acb]:
         with working_precision(current_bits(), terms=2):
-            theta = _theta1(acb_series([z, 1]), self.modulus)
+            theta = theta1(acb_series([z, 1]), self.modulus)
         return theta[0], theta[1]
-
-
-def _theta1(z: Any, modulus: acb) -> Any:
-    """Return θ1(πz | t), for z a ball or a power series."""
-    return z.modular_theta(modulus)[0]
 
 
 def _bright_point(problem: Problem) -> Place:
@@ -100,7 +94,7 @@ def _bright_point(problem: Problem) -> Place:
     with working_precision(64):
         level = state_of(problem)
         for step in range(1, 8 * problem.flux + 64):
-            u, v = (arb(step * x % 1) for x in _ORBIT)
+            u, v = (arb(step * x % 1) for x in ORBIT)
             if (here := level.chi(u, v).abs_lower()) > size:
                 best, size = (u, v), here
             if size > 2.0**-20:

@@ -33,6 +33,11 @@ EQUALITY_BITS = (64, bits_for(2 * MAX_DIGITS) + 64)
 _SAMPLING_LOSS = 400
 
 
+def theta1(z: Any, modulus: acb) -> Any:
+    """Return θ1(πz | t), for z a ball or a power series."""
+    return z.modular_theta(modulus)[0]
+
+
 def theta3(z: Any, modulus: acb) -> Any:
     """Return Σ_n exp(iπ t n² + 2πi n z), for z a ball or a power series."""
     return z.modular_theta(modulus)[2]

@@ -10,7 +10,7 @@ from fractions import Fraction
 from refimpl import landau, methods
 from refimpl.limits import MAX_DIGITS, whole_number
 from refimpl.problem import Mode, Problem, Series, Value
-from refimpl.problem.value import decimals_within, round_up
+from refimpl.problem.decimal_forms import decimals_within, round_up
 from refimpl.witnesses.report import Agreement, CrossCheck
 
 #: The name of a coefficient, and two routes' values of it.

@@ -14,8 +14,8 @@ from refimpl.errors import InputError
 from refimpl.limits import whole_number
 from refimpl.precision import to_fraction, working_precision
 from refimpl.problem import Problem, Real, RealLike, require_problem
+from refimpl.problem.decimal_forms import error_text, round_up
 from refimpl.problem.frames import data_frame
-from refimpl.problem.value import error_text, round_up
 from refimpl.progress import meter
 
 MAX_DIGITS = 400

@@ -8,8 +8,8 @@ from typing import Any
 
 from refimpl.display import caption_of, html_table
 from refimpl.problem import Series
+from refimpl.problem.decimal_forms import error_text
 from refimpl.problem.frames import data_frame
-from refimpl.problem.value import error_text
 
 
 @dataclass(frozen=True)

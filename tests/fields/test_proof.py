@@ -22,7 +22,7 @@ from refimpl.fields.pointwise import Evaluator
 from refimpl.fields.torus import Torus
 from refimpl.precision import working_precision
 from refimpl.problem import Value
-from refimpl.problem.value import round_up
+from refimpl.problem.decimal_forms import round_up
 from refimpl.spectral.aliasing import ExponentialTail
 from refimpl.spectral.spectrum import resolved_by
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from refimpl import AccuracyError, InputError, Problem, Value, series
 from refimpl.precision import to_ball, to_fraction, working_precision
-from refimpl.problem.value import round_up
+from refimpl.problem.decimal_forms import round_up
 
 fractions = st.fractions(-1000, 1000, max_denominator=10**12)
 

@@ -10,7 +10,7 @@ from refimpl.golden.plaintext import Header
 from refimpl.golden.recipes.recipe import Computed, Key, Printed, Recipe, gaps, real, torus_header
 from refimpl.golden.second.torus import collocate
 from refimpl.problem import Problem, Real
-from refimpl.problem.value import decimal_of
+from refimpl.problem.decimal_forms import decimal_of
 
 #: Points along each period. As a power of two, it makes every point exact in binary.
 SIDE = 16
